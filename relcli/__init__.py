@@ -1,0 +1,1 @@
+"""Bayesian system reliability from component tests, system tests and prior knowledge."""

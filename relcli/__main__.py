@@ -1,0 +1,3 @@
+from relcli.cli.main import main
+
+main()

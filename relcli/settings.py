@@ -1,0 +1,19 @@
+"""What may be chosen for a computation, beside the study itself."""
+
+import math
+from dataclasses import dataclass
+
+DEFAULT_SEED = 1
+DEFAULT_DRAWS = 100_000
+
+
+@dataclass(frozen=True)
+class Settings:
+    seed: int = DEFAULT_SEED
+    draws: int = DEFAULT_DRAWS  # effective draws of the system
+    at: tuple[float, ...] = ()  # times for the reliability curve
+
+    @property
+    def fewer_draws(self) -> int:
+        """The least that any other sampled figure gets."""
+        return max(math.ceil(self.draws / 20), min(self.draws, 1000))
