@@ -1,0 +1,1 @@
+"""Priors, component families, diagrams and likelihoods. No I/O."""

@@ -1,0 +1,189 @@
+"""The block diagram as the study states it."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+SYSTEM = "system"
+START = "start"
+END = "end"
+
+
+@dataclass(frozen=True)
+class AtLeast:
+    """Works when `need` of its members do: all of them in series, one in parallel."""
+
+    need: int
+    members: "tuple[Block, ...]"
+
+
+@dataclass(frozen=True)
+class Copies:
+    count: int
+    need: int
+    member: "Block"
+
+
+@dataclass(frozen=True)
+class Standby:
+    """`need` units of an exponential component run; the rest wait, failing at `dormant` times the rate."""
+
+    count: int
+    need: int
+    unit: str
+    dormant: float = 0.0
+    switch: str | float = 1.0
+
+
+@dataclass(frozen=True)
+class Network:
+    """One-way links between names, from START to END."""
+
+    links: tuple[tuple[str, str], ...]
+
+
+Block: TypeAlias = str | AtLeast | Copies | Standby | Network
+
+
+def mentions(block: Block, units: int = 1, copied: bool = False) -> Iterator[tuple[str, int, bool]]:
+    """Each name in a block, how many units it stands for there, and whether it is copied or a switch."""
+    match block:
+        case str():
+            yield block, units, copied
+        case AtLeast():
+            for member in block.members:
+                yield from mentions(member, units, copied)
+        case Copies():
+            yield from mentions(block.member, units * block.count, True)
+        case Standby():
+            yield block.unit, units * block.count, True
+            if isinstance(block.switch, str):
+                yield block.switch, units, True
+        case Network():
+            for name in dict.fromkeys(name for link in block.links for name in link):
+                if name not in (START, END):
+                    yield name, units, copied
+
+
+def kind_of(block: Block) -> str:
+    """How a block combines its members, in a few words."""
+    match block:
+        case AtLeast(need, members):
+            return "series" if need == len(members) else "parallel" if need == 1 else f"{need} of {len(members)}"
+        case Copies(count, need):
+            return f"{'all' if need == count else need} of {count} copies"
+        case Standby(count, need, _, dormant):
+            return f"{need} of {count}, {'warm' if dormant else 'cold'} standby"
+    return "" if isinstance(block, str) else "network"
+
+
+def describe_block(block: Block) -> str:
+    match block:
+        case AtLeast():
+            inside = ", ".join(map(describe_block, block.members))
+        case Copies():
+            inside = describe_block(block.member)
+        case Standby():
+            inside = f"{block.unit}, dormant {block.dormant:g}, switch {block.switch}"
+        case Network():
+            inside = ", ".join(f"{source} > {target}" for source, target in block.links)
+        case str():
+            return block
+    return f"{kind_of(block)} ({inside})"
+
+
+@dataclass(frozen=True, eq=False)
+class Diagram:
+    """The subsystems and SYSTEM by name, without cycles. Any other name is a component."""
+
+    blocks: Mapping[str, Block]
+
+    def members(self, name: str) -> tuple[str, ...]:
+        """The names that a block's own definition uses."""
+        return self._members.get(name, ())
+
+    def below(self, name: str) -> frozenset[str]:
+        """Every name beneath a block, at any depth."""
+        if name not in self.blocks:
+            return frozenset()
+        if name not in self._below:
+            members = self.members(name)
+            self._below[name] = frozenset(members).union(*map(self.below, members))
+        return self._below[name]
+
+    def reached(self, name: str, stops: Collection[str]) -> frozenset[str]:
+        """A block and the names beneath it, without looking inside `stops`."""
+        if not stops:
+            return self.below(name) | {name}
+        found, pending = set(), [name]
+        while pending:
+            if (block := pending.pop()) not in found:
+                found.add(block)
+                pending += () if block in stops else self.members(block)
+        return frozenset(found)
+
+    def components(self, name: str) -> list[str]:
+        return sorted(self.below(name) - self.blocks.keys()) if name in self.blocks else [name]
+
+    def resolve(self, name: str) -> str:
+        """Follows blocks that are only another name."""
+        while isinstance(block := self.blocks.get(name), str):
+            name = block
+        return name
+
+    def height(self, name: str) -> int:
+        """0 for a component; otherwise one more than its highest member."""
+        if name in self.blocks and name not in self._heights:
+            self._heights[name] = 1 + max(map(self.height, self.members(name)), default=0)
+        return self._heights.get(name, 0)
+
+    def units(self, name: str) -> Counter[str]:
+        """How many physical units each name within a block stands for."""
+        units = Counter({name: 1})
+        for block in sorted(self.below(name) | {name}, key=lambda block: (-self.height(block), block)):
+            if block in self.blocks:
+                for member, count, _ in mentions(self.blocks[block], units[block]):
+                    units[member] = max(units[member], count)
+        return units
+
+    def copied(self, name: str) -> frozenset[str]:
+        """The names within a block that stand under `copies` or serve as a switch."""
+        if name not in self._copied:
+            inside = (self.below(name) | {name}) & self.blocks.keys()
+            tops = {member for block in inside for member, _, copied in mentions(self.blocks[block]) if copied}
+            self._copied[name] = frozenset(tops).union(*map(self.below, tops))
+        return self._copied[name]
+
+    def is_self_contained(self, name: str) -> bool:
+        """Whether the system reaches what lies beneath this block only through it."""
+        inside = self.below(name)
+        return all(user == name or user in inside for member in inside for user in self._users.get(member, ()))
+
+    @cached_property
+    def _members(self) -> dict[str, tuple[str, ...]]:
+        return {
+            name: tuple(dict.fromkeys(member for member, _, _ in mentions(block)))
+            for name, block in self.blocks.items()
+        }
+
+    @cached_property
+    def _users(self) -> dict[str, list[str]]:
+        users: dict[str, list[str]] = {}
+        for name in self.below(SYSTEM) | {SYSTEM}:
+            for member in self.members(name):
+                users.setdefault(member, []).append(name)
+        return users
+
+    @cached_property
+    def _below(self) -> dict[str, frozenset[str]]:
+        return {}
+
+    @cached_property
+    def _copied(self) -> dict[str, frozenset[str]]:
+        return {}
+
+    @cached_property
+    def _heights(self) -> dict[str, int]:
+        return {}

@@ -1,0 +1,1 @@
+"""What a component is: how its parameters give its reliability."""

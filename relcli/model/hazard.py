@@ -1,0 +1,54 @@
+"""Reliability is carried as the cumulative hazard H = −ln R.
+
+One number then keeps the digits of both R and Q = 1 − R, however close either is to 0, and a series is a sum.
+"""
+
+import math
+
+import numpy as np
+
+from relcli.model.graph import Array
+
+# Logarithms are held within this of zero before they are exponentiated, to stay clear of 0 and infinity.
+LOG_LIMIT = 690.0
+
+
+def from_log(x: Array) -> Array:
+    return np.exp(np.minimum(np.maximum(x, -LOG_LIMIT), LOG_LIMIT))
+
+
+def reliability(hazard: Array) -> Array:
+    return np.exp(-hazard)
+
+
+def failure_probability(hazard: Array) -> Array:
+    return -np.expm1(-hazard)
+
+
+def from_odds(works: Array, fails: Array) -> Array:
+    """H from R and Q, each accurate on its own."""
+    return np.log1p(fails / works)
+
+
+def complement(hazard: Array) -> Array:
+    """H of the opposite event: −ln Q."""
+    return np.log1p(1 / np.expm1(hazard))
+
+
+def thinned(hazard: Array, factor: Array) -> Array:
+    """H once the failure probability is multiplied by `factor`."""
+    fails = failure_probability(hazard)
+    return from_odds(reliability(hazard) + (1 - factor) * fails, factor * fails)
+
+
+def log_failure_ratio(hazard: Array) -> Array:
+    """ln(Q / H), which is 0 for small H: adding ln H gives ln Q even where H underflows."""
+    return np.log(failure_probability(hazard) / hazard)
+
+
+def of_reliability(probability: float) -> float:
+    return abs(math.log(probability)) if probability > 0 else math.inf
+
+
+def of_failure_probability(probability: float) -> float:
+    return -math.log1p(-probability) if probability < 1 else math.inf

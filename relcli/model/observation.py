@@ -1,0 +1,117 @@
+"""What a record saw inside the tested block, as formulas; and whether the diagram allows it."""
+
+import math
+from typing import NoReturn
+
+from relcli.errors import InputError
+from relcli.model.families.constant import PassFail
+from relcli.model.records import Record
+from relcli.model.structure.formula import FAILS, WORKS, Formula
+from relcli.model.structure.logic import Logic
+from relcli.model.study import Study
+
+
+class Observation:
+    """`tested` is that the block works; `seen` is the conjunction of the record's `passed` and `failed`."""
+
+    def __init__(self, study: Study, logic: Logic, record: Record) -> None:
+        self._logic, self._record = logic, record
+        self._check_names(study)
+        forced = _certain(study, record) | record.seen.forced
+        self._replaced = {name: WORKS if works else FAILS for name, works in forced.items()}
+        self.tested = self.part(record.of)
+        passed, failed = ([self.part(name) for name in names] for names in (record.seen.passed, record.seen.failed))
+        self._states = dict.fromkeys(passed, WORKS) | dict.fromkeys(failed, FAILS)
+        self.seen = logic.formulas.series([*passed, *map(logic.formulas.negation, failed)])
+        if self.is_impossible(self.seen):
+            self.refuse(
+                "failed" if failed else "passed",
+                "What this record saw cannot happen: the diagram, or a fixed prior, rules out these states together.",
+                "Check `passed` and `failed` against the diagram.",
+            )
+
+    def part(self, name: str) -> Formula:
+        return self._logic.works(name, self._replaced, within=self._record.of)
+
+    def is_impossible(self, *formulas: Formula) -> bool:
+        return self._logic.tree(self._logic.formulas.series(formulas), self._record.of) is FAILS
+
+    def given_seen(self, formula: Formula) -> Formula:
+        """The formula with the seen blocks put in. It may still share units with `seen`."""
+        formulas = self._logic.formulas
+        if self._states:
+            formula = formulas.substitute(formula, {k: v for k, v in self._states.items() if k not in (WORKS, FAILS)})
+        if formula.support & self.seen.support:
+            if self.is_impossible(formula, self.seen):
+                return FAILS
+            if self.is_impossible(formulas.negation(formula), self.seen):
+                return WORKS
+        tree = self._logic.tree(formula, self._record.of)
+        return tree if tree in (WORKS, FAILS) else formula
+
+    def causes(self) -> list[tuple[Formula, int]]:
+        """Each cause given what else was seen, leaving out all of them where that already explains the failure."""
+        record, tested = self._record, self.given_seen(self.tested)
+        found = []
+        for name, count in record.seen.causes:
+            if not count:
+                continue
+            cause = self.given_seen(self.part(name))
+            if cause is WORKS or name in record.seen.disabled:
+                self.refuse(
+                    "causes",
+                    f"'{name}' cannot be a cause here: in this record it was seen working, took no part, or cannot fail.",
+                    "Put the trials that it failed in a record of their own.",
+                )
+            if not self._alone_fails(cause, tested):
+                self.refuse(
+                    "causes",
+                    f"'{name}' cannot be a cause: it is inside redundancy, so its failure alone does not fail '{record.of}'.",
+                    f"Name the redundant group as a subsystem and give that as the cause, or use `failed: [{name}]`.",
+                )
+            found.append((cause, count))
+        return [] if tested is FAILS else found
+
+    def _alone_fails(self, cause: Formula, tested: Formula) -> bool:
+        formulas = self._logic.formulas
+        rest = formulas.substitute(tested, {cause: FAILS})
+        return self.is_impossible(rest, formulas.negation(cause), self.seen)
+
+    def _check_names(self, study: Study) -> None:
+        record, diagram = self._record, study.diagram
+        claimed: dict[str, str] = {}
+        for key, names in record.seen.by_key().items():
+            for name in names:
+                if name not in diagram.below(record.of):
+                    self.refuse(
+                        key, f"'{name}' is not inside '{record.of}'.", f"`{key}` names blocks within the tested one."
+                    )
+                if name in diagram.copied(record.of):
+                    self.refuse(
+                        key,
+                        f"'{name}' stands under `copies` or is a switch, and a record cannot single out one of those.",
+                        "Name the `copies` block as a subsystem, and use that name.",
+                    )
+                if key != "causes" and claimed.setdefault(name, key) != key:
+                    self.refuse(key, f"'{name}' is under both `{claimed[name]}` and `{key}`.", "Keep one of them.")
+        if absent := record.seen.forced:
+            present = diagram.reached(record.of, absent)
+            for key in ("causes", "passed", "failed"):
+                for name in record.seen.by_key()[key]:
+                    if name not in present:
+                        cause = f"'{name}' is under `{key}`, but lies within a block that took no part in this test."
+                        self.refuse(key, cause, "Take it out, or list the absent parts one by one.")
+
+    def refuse(self, key: str, cause: str, remedy: str) -> NoReturn:
+        raise InputError.at(self._record.at(key), cause, remedy)
+
+
+def _certain(study: Study, record: Record) -> dict[str, bool]:
+    """The pass/fail members whose reliability is fixed at exactly 1 or 0."""
+    certain = {}
+    for member in study.members(record.of):
+        if isinstance(member.family, PassFail) and member.prior.known is not None:
+            hazard = float(member.prior.known[0])
+            if (hazard == 0 or (hazard == math.inf and not member.common_cause)) and not study.changes(member.name):
+                certain[member.name] = hazard == 0
+    return certain

@@ -1,0 +1,1 @@
+"""Priors, and the laws that they become after a quantity's own records."""

@@ -1,0 +1,120 @@
+"""Several sources pooled. The data update each part, and its share by how well it predicted them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.random import Generator
+
+from relcli.model import hazard
+from relcli.model.graph import Array
+from relcli.model.priors.base import ClosedForm, Evidence, HazardPrior, Law, Prior
+from relcli.model.priors.quadrature import Tabulated
+from relcli.model.priors.scalar import Fixed, ScalarPrior
+
+
+@dataclass(frozen=True)
+class Mixture(HazardPrior):
+    """The parts are proper, and none is a mixture or a population."""
+
+    shares: tuple[float, ...]
+    parts: tuple[Prior, ...]
+
+    def describe(self) -> str:
+        return " + ".join(f"{share:.3g} {part.describe()}" for share, part in zip(self.shares, self.parts, strict=True))
+
+    def _weighted(self, factor: float) -> Self:
+        return replace(self, parts=tuple(part.weighted(factor) for part in self.parts))
+
+    def update(self, evidence: Evidence) -> Law:
+        laws = [part.update(evidence) for part in self.parts]
+        with np.errstate(all="ignore"):
+            log_shares = np.log(self.shares) + [
+                _log_predictive(part, law, evidence) for part, law in zip(self.parts, laws, strict=True)
+            ]
+            shares = np.exp(log_shares - log_shares.max())
+        exact = [law for law in laws if isinstance(law, ClosedForm)]
+        if len(exact) == len(laws):
+            return ExactMixtureLaw(shares / shares.sum(), exact)
+        return MixtureLaw(shares / shares.sum(), laws)
+
+
+def _log_predictive(prior: Prior, law: Law, evidence: Evidence) -> float:
+    """ln P(data), which is prior × likelihood / posterior at any point."""
+    assert isinstance(prior, ScalarPrior)
+    assert isinstance(law, ScalarPrior | Tabulated)
+    x = np.array([law.centre])
+    if isinstance(prior, Fixed):
+        refuted = prior.value == 0 and (evidence.events or evidence.failures)
+        return -math.inf if refuted else float(evidence.log_likelihood(x)[0])
+    return float((prior.log_density(x) + evidence.log_likelihood(x) - law.log_density(x))[0])
+
+
+class MixtureLaw(Law):
+    def __init__(self, shares: Array, parts: Sequence[Law]) -> None:
+        self.shares = shares
+        self.parts = parts
+
+    def draw(self, rng: Generator, size: int, *parents: Array) -> Array:
+        chosen = rng.choice(len(self.parts), size, p=self.shares)
+        x = np.empty(size)
+        for index, part in enumerate(self.parts):
+            mine = chosen == index
+            x[mine] = part.draw(rng, int(mine.sum()))
+        return x
+
+    def _scaled_terms(self, x: Array) -> tuple[Array, Array]:
+        """Each part's density over the largest, and the log of the largest."""
+        terms = np.stack([part.log_density(x) for part in self.parts]) + np.log(self.shares)[:, None]
+        peak = terms.max(axis=0)
+        # A point mass's share is lost in the size of its log density, and matters if two coincide.
+        atoms = np.array([isinstance(part, Fixed) for part in self.parts])
+        return np.exp(terms - peak) * np.where(atoms, self.shares, 1.0)[:, None], peak
+
+    def log_density(self, x: Array, *parents: Array) -> Array:
+        terms, peak = self._scaled_terms(x)
+        return np.where(np.isfinite(peak), peak + np.log(terms.sum(axis=0)), -np.inf)
+
+    def responsibility(self, index: int, x: Array) -> Array:
+        """The probability that x came from one part. Its posterior mean is that part's updated share."""
+        terms, _ = self._scaled_terms(x)
+        share: Array = terms[index] / terms.sum(axis=0)
+        return share
+
+    def tail_index(self) -> float:
+        return min(part.tail_index() for share, part in zip(self.shares, self.parts, strict=True) if share > 0)
+
+
+class ExactMixtureLaw(MixtureLaw, ClosedForm):
+    def __init__(self, shares: Array, parts: Sequence[ClosedForm]) -> None:
+        super().__init__(shares, parts)
+        self._live = [(float(share), part) for share, part in zip(shares, parts, strict=True) if share > 0]
+
+    def below(self, value: float) -> float:
+        return min(sum(share * part.below(value) for share, part in self._live), 1.0)
+
+    def quantile(self, probability: float) -> float:
+        # Bisection, because a fixed part makes the distribution function jump.
+        low, high = -hazard.LOG_LIMIT, hazard.LOG_LIMIT
+        for _ in range(64):
+            middle = 0.5 * (low + high)
+            low, high = (middle, high) if self.below(math.exp(middle)) < probability else (low, middle)
+        return math.exp(low) if low > -hazard.LOG_LIMIT else 0.0
+
+    def _pooled(self, moments: Sequence[tuple[float, float]]) -> tuple[float, float]:
+        pairs = [(share, *moment) for (share, _), moment in zip(self._live, moments, strict=True)]
+        mean = sum(share * centre for share, centre, _ in pairs)
+        if math.isinf(mean):
+            return mean, mean
+        return mean, sum(share * (variance + (centre - mean) ** 2) for share, centre, variance in pairs)
+
+    def mission_moments(self, scale: float) -> tuple[float, float, float]:
+        moments = [part.mission_moments(scale) for _, part in self._live]
+        works = self._pooled([(moment[0], moment[2]) for moment in moments])
+        fails = self._pooled([(moment[1], moment[2]) for moment in moments])
+        return works[0], fails[0], min(works, fails)[1]
+
+    def moments(self, power: int) -> tuple[float, float]:
+        return self._pooled([part.moments(power) for _, part in self._live])

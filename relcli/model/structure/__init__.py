@@ -1,0 +1,1 @@
+"""From a block diagram to an exact formula for its reliability."""

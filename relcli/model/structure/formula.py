@@ -1,0 +1,138 @@
+"""Boolean formulas over the working of physical units, true when the block works.
+
+Formulas are interned, so a unit or a subsystem that is named twice is one object. That is what keeps it from
+being counted as independent of itself.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from relcli.model.structure.gates import Gate, Negation, Parallel, Repeated, Series, Spares, Vote
+
+
+@dataclass(frozen=True)
+class Event:
+    """That a unit survives: all its failures, only its `own`, or the `common` cause of its type."""
+
+    name: str
+    part: Literal["whole", "own", "common"] = "whole"
+
+
+@dataclass(frozen=True)
+class Known:
+    hazard: float
+
+
+@dataclass(frozen=True)
+class Paths:
+    """A network. Links join indices of members; −1 is the start as a source and the end as a target."""
+
+    links: tuple[tuple[int, int], ...]
+
+
+Operator: TypeAlias = Gate | Event | Known | Paths
+
+
+@dataclass(frozen=True, eq=False)
+class Formula:
+    operator: Operator
+    members: "tuple[Formula, ...]"
+    support: int  # a bit for each atom that it depends on
+
+    @property
+    def is_atom(self) -> bool:
+        """Copies and standby are atoms, since their units appear nowhere else."""
+        return isinstance(self.operator, Event | Known | Repeated | Spares)
+
+    def walk(self, into: "Callable[[Formula], bool]") -> "Iterator[Formula]":
+        """Each distinct subformula, depth first, entering those that `into` accepts."""
+        seen, pending = set(), [self]
+        while pending:
+            if (formula := pending.pop()) not in seen:
+                seen.add(formula)
+                yield formula
+                if into(formula):
+                    pending.extend(reversed(formula.members))
+
+    def events(self) -> list[Event]:
+        return [part.operator for part in self.walk(lambda _: True) if isinstance(part.operator, Event)]
+
+    def series_members(self) -> "list[Formula]":
+        """The distinct parts of which this is the series."""
+
+        def is_series(formula: Formula) -> bool:
+            return isinstance(formula.operator, Series)
+
+        return [part for part in self.walk(is_series) if not is_series(part) and part is not WORKS]
+
+
+WORKS = Formula(Known(0.0), (), 0)
+FAILS = Formula(Known(math.inf), (), 0)
+
+
+class Formulas:
+    """Makes formulas, folding whatever is certain."""
+
+    def __init__(self) -> None:
+        self._made: dict[tuple[Operator, tuple[Formula, ...]], Formula] = {
+            (constant.operator, ()): constant for constant in (WORKS, FAILS)
+        }
+        self._atoms = 0
+
+    def series(self, members: Iterable[Formula]) -> Formula:
+        return self.make(Series(), members)
+
+    def negation(self, formula: Formula) -> Formula:
+        return self.make(Negation(), [formula])
+
+    def make(self, operator: Operator, members: Iterable[Formula] = ()) -> Formula:
+        members = tuple(members)
+        match operator:
+            case Series() | Parallel():
+                neutral, decisive = (WORKS, FAILS) if isinstance(operator, Series) else (FAILS, WORKS)
+                members = tuple(dict.fromkeys(member for member in members if member is not neutral))
+                if decisive in members:
+                    return decisive
+                if len(members) < 2:
+                    return members[0] if members else neutral
+            case Vote():
+                return self._vote(operator.need, members)
+            case Negation() if members[0] in (WORKS, FAILS):
+                return FAILS if members[0] is WORKS else WORKS
+            case Repeated() | Spares() if members[0] in (WORKS, FAILS) or operator.count == 1:
+                return members[0]
+            case Spares() if operator.need == operator.count:
+                return self.make(Repeated(operator.count, operator.need), members[:1])
+        return self._intern(operator, members)
+
+    def _vote(self, need: int, members: tuple[Formula, ...]) -> Formula:
+        need -= members.count(WORKS)
+        members = tuple(member for member in members if member not in (WORKS, FAILS))
+        if not 0 < need <= len(members):
+            return FAILS if need > 0 else WORKS
+        if need in (1, len(members)):
+            return self.make(Parallel() if need == 1 else Series(), members)
+        return self._intern(Vote(need), members)
+
+    def _intern(self, operator: Operator, members: tuple[Formula, ...]) -> Formula:
+        if (formula := self._made.get((operator, members))) is None:
+            support = 0
+            if isinstance(operator, Event | Repeated | Spares):
+                support, self._atoms = 1 << self._atoms, self._atoms + 1
+            else:
+                for member in members:
+                    support |= member.support
+            formula = self._made[operator, members] = Formula(operator, members, support)
+        return formula
+
+    def substitute(self, formula: Formula, replacements: Mapping[Formula, Formula]) -> Formula:
+        done = dict(replacements)
+
+        def visit(part: Formula) -> Formula:
+            if part not in done:
+                done[part] = self.make(part.operator, map(visit, part.members)) if part.members else part
+            return done[part]
+
+        return visit(formula)

@@ -1,0 +1,136 @@
+"""The logic of a study's diagram: when each named block works. It does not depend on priors, records or time."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+
+from relcli.errors import NOWHERE, InputError, Location
+from relcli.limits import MAX_COMMON_CAUSE_CASES, MAX_DECISION_NODES
+from relcli.model import hazard
+from relcli.model.diagram import END, START, AtLeast, Block, Copies, Diagram, Network, Standby
+from relcli.model.structure.bdd import TooTangledError
+from relcli.model.structure.formula import FAILS, WORKS, Event, Formula, Formulas, Known, Operator, Paths
+from relcli.model.structure.gates import Parallel, Repeated, Spares, Vote
+from relcli.model.structure.modules import Modules
+from relcli.model.study import Study
+
+
+class Logic:
+    def __init__(self, diagram: Diagram, common_causes: Mapping[str, str], places: Mapping[str, Location]) -> None:
+        """`common_causes` maps each unit that a common cause can strike to its type."""
+        self.diagram = diagram
+        self.formulas = Formulas()
+        self.modules = Modules(self.formulas)
+        self._common_causes = common_causes
+        self._places = places
+        self._named: dict[tuple[str, frozenset[tuple[str, Formula]]], Formula] = {}
+
+    @staticmethod
+    def of(study: Study) -> "Logic":
+        """Variants of one study share their logic, and so their decision diagrams."""
+        struck = tuple((unit.name, unit.type) for unit in study.components.values() if unit.common_cause)
+        return _shared_logic(study.diagram, struck, tuple(study.places.items()))
+
+    def works(self, name: str, replaced: Mapping[str, Formula] | None = None, within: str | None = None) -> Formula:
+        """That a block works, alone or as a part of `within`, with some named blocks replaced by other formulas."""
+        alone = self.diagram.resolve(within or name)
+        if alone in self._common_causes:
+            # On its own, a component has its whole failure probability.
+            replaced = {alone: self.formulas.make(Event(alone)), **(replaced or {})}
+        try:
+            return self._name(name, replaced or {})
+        except TooTangledError as error:
+            raise self._refusal(name, error, f"{MAX_COMMON_CAUSE_CASES:,} common-cause cases in one copy") from None
+
+    def tree(self, formula: Formula, name: str) -> Formula:
+        """The formula as independent modules. `name` is the block to blame if it is too tangled."""
+        try:
+            return self.modules.tree(formula)
+        except TooTangledError as error:
+            raise self._refusal(name, error, f"{MAX_DECISION_NODES:,} decision nodes") from None
+
+    def _refusal(self, name: str, error: TooTangledError, limit: str) -> InputError:
+        shared = ", ".join(error.shared[:12]) + (", ..." if len(error.shared) > 12 else "")
+        return InputError.at(
+            self._places.get(name, NOWHERE),
+            f"'{name}' is too tangled to evaluate exactly: it passes the limit of {limit}. Its shared units are {shared}.",
+            "List blocks that share units next to each other, or move a unit that all branches need into a series.",
+        )
+
+    def _name(self, name: str, replaced: Mapping[str, Formula]) -> Formula:
+        if name in replaced:
+            return replaced[name]
+        below = self.diagram.below(name)
+        inside = {other: formula for other, formula in replaced.items() if other in below} if below else {}
+        key = (name, frozenset(inside.items()))
+        if key not in self._named:
+            block = self.diagram.blocks.get(name)
+            self._named[key] = self._unit(name) if block is None else self._block(block, inside)
+        return self._named[key]
+
+    def _unit(self, name: str) -> Formula:
+        make = self.formulas.make
+        if name not in self._common_causes:
+            return make(Event(name))
+        return self.formulas.series([make(Event(self._common_causes[name], "common")), make(Event(name, "own"))])
+
+    def _block(self, block: Block, replaced: Mapping[str, Formula]) -> Formula:
+        make = self.formulas.make
+        match block:
+            case str():
+                return self._name(block, replaced)
+            case AtLeast():
+                return make(Vote(block.need), [self._block(member, replaced) for member in block.members])
+            case Copies():
+                return self._copies(Repeated(block.count, block.need), [self._block(block.member, replaced)])
+            case Standby():
+                switch = block.switch
+                members = [
+                    self._name(block.unit, replaced),
+                    self._name(switch, replaced)
+                    if isinstance(switch, str)
+                    else make(Known(hazard.of_reliability(switch))),
+                ]
+                return self._copies(Spares(block.count, block.need, block.dormant), members)
+            case Network():
+                index = {name: position for position, name in enumerate(reached(block.links, START)[1:])}
+                members = [WORKS if name == END else self._name(name, replaced) for name in index]
+                links = [(index.get(source, -1), index[target]) for source, target in block.links]
+                return make(Paths((*links, (index[END], -1))), members)
+
+    def _copies(self, operator: Operator, members: list[Formula], cases: int = MAX_COMMON_CAUSE_CASES) -> Formula:
+        """A common cause is not copied, so the copies are independent only once it is known whether it struck."""
+        formulas = self.formulas
+        common = [event for member in members for event in member.events() if event.part == "common"]
+        if not common:
+            return formulas.make(operator, members)
+        spared = formulas.make(common[0])
+        calm, struck = ([formulas.substitute(part, {spared: state}) for part in members] for state in (WORKS, FAILS))
+        if struck[0] is FAILS:
+            return formulas.series([spared, self._copies(operator, calm, cases)])
+        if cases < 2:
+            raise TooTangledError([event.name for event in common])
+        branches = ((spared, calm), (formulas.negation(spared), struck))
+        return formulas.make(
+            Parallel(),
+            [formulas.series([state, self._copies(operator, parts, cases // 2)]) for state, parts in branches],
+        )
+
+
+def reached(links: tuple[tuple[str, str], ...], origin: str) -> list[str]:
+    """The names that links lead to from `origin`, breadth first: an order that keeps a decision diagram small."""
+    targets: dict[str, list[str]] = {}
+    for source, target in links:
+        targets.setdefault(source, []).append(target)
+    order, seen = [origin], {origin}
+    for name in order:
+        fresh = [target for target in dict.fromkeys(targets.get(name, ())) if target not in seen]
+        order += fresh
+        seen.update(fresh)
+    return order
+
+
+@lru_cache(maxsize=4)
+def _shared_logic(
+    diagram: Diagram, common_causes: tuple[tuple[str, str], ...], places: tuple[tuple[str, Location], ...]
+) -> Logic:
+    return Logic(diagram, dict(common_causes), dict(places))
