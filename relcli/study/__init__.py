@@ -1,0 +1,1 @@
+"""Reads study and record files, and builds the model."""

@@ -1,0 +1,49 @@
+"""Units of time."""
+
+import re
+from dataclasses import dataclass
+
+_SECONDS = {
+    name: seconds
+    for seconds, names in {
+        0.001: "ms msec millisecond milliseconds",
+        1: "s sec secs second seconds",
+        60: "min mins minute minutes",
+        3_600: "h hr hrs hour hours",
+        86_400: "d day days",
+        7 * 86_400: "wk wks week weeks",
+        730 * 3_600: "month months",
+        8_760 * 3_600: "y yr yrs year years",
+    }.items()
+    for name in names.split()
+}
+_NUMBER_AND_UNIT = re.compile(r"([-+−]?[\d.,][\d.,'’\s]*(?:[eE][-+]?\d+)?)\s*([^\W\d].*)?", re.DOTALL)
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """'30 days' as ('30', 'days'). Text of another shape comes back whole."""
+    match = _NUMBER_AND_UNIT.fullmatch(text.strip())
+    return (match[1].strip(), match[2] or "") if match else (text, "")
+
+
+@dataclass(frozen=True)
+class Clock:
+    unit: str = "hours"
+
+    def factor(self, unit: str) -> float:
+        """How many of the study's units one of `unit` is. Raises ValueError(cause, remedy)."""
+        mine, other = (" ".join(name.casefold().split()).rstrip(".") for name in (self.unit, unit))
+        if other in _SECONDS and mine in _SECONDS:
+            return _SECONDS[other] / _SECONDS[mine]
+        if not other or other in (mine, f"{mine}s") or f"{other}s" == mine:
+            return 1.0
+        remedy = f"Give it in {self.unit}" + (
+            ", or in s, min, h, days, weeks, months or years." if mine in _SECONDS else "."
+        )
+        raise ValueError(f"'{unit}' cannot be converted to the study's time unit, {self.unit}.", remedy)
+
+    def same_as(self, other: "Clock") -> bool:
+        try:
+            return self.factor(other.unit) == 1
+        except ValueError:
+            return False

@@ -1,0 +1,1 @@
+"""Test records from CSV, TSV and XLSX files."""

@@ -1,0 +1,57 @@
+"""The words that files use for how a trial or a lifetime ended."""
+
+from collections.abc import Mapping
+
+from relcli.study.files.sheet import Cell, folded, text_of
+from relcli.study.words import listed
+
+_WORDS = {
+    "pass": "pass, passed, p, success, successful, succeeded, ok, okay, go, good, working, ✓, ✔",
+    "fail": "fail, failed, failure, f, no go, nogo, nok, not ok, ng, unsuccessful, exact, ✗, ✘",
+    "censored": "censored, c, suspended, suspension, susp, s, right, right censored, survived, running, unfailed",
+    "left": "left, left censored",
+    "interval": "interval, interval censored",
+    "n/a": "n/a, na, n.a., not applicable, not exercised, not tested",
+    "disabled": "disabled",
+    "unobserved": "unobserved, not observed, unknown, ?, -, –, —",
+    "skip": "",
+}
+MEANINGS = tuple(_WORDS)
+_USUAL = {word: meaning for meaning, words in _WORDS.items() for word in words.split(", ") if word}
+_CODES = ("0", "1", "true", "false", "yes", "no", "y", "n")
+
+
+def _tidy(cell: Cell) -> str:
+    word = folded(cell)
+    return word.replace("-", " ").replace("_", " ") if len(word) > 1 else word
+
+
+def meaning_of(word: str) -> str | None:
+    return word if word in MEANINGS else _USUAL.get(_tidy(word))
+
+
+class Outcomes:
+    def __init__(self, stated: Mapping[str, str]) -> None:
+        self._stated = {_tidy(word): meaning for word, meaning in stated.items()}
+
+    def read(self, cell: Cell, allowed: tuple[str, ...]) -> str:
+        """One of `allowed`, or `skip`. Raises ValueError(cause, remedy)."""
+        word, written = _tidy(cell), text_of(cell)
+        meaning = self._stated.get(word) or (_USUAL.get(word) if word else "unobserved")
+        if meaning == "pass" and "censored" in allowed:
+            return "censored"
+        if meaning and meaning in (*allowed, "skip"):
+            return meaning
+        good = "censored" if "censored" in allowed else "pass"
+        if word == "s" and word not in self._stated:
+            remedy = f"Add `words: {{{written}: pass}}` beside `file`, or `words: {{{written}: skip}}` to leave such rows out."
+            raise ValueError(f"'{written}' could mean success or suspended.", remedy)
+        if word in _CODES and word not in self._stated:
+            example = f"{{1: fail, 0: {good}}}" if word.isdigit() else f"{{{written}: fail}}"
+            raise ValueError(
+                f"'{written}' could mean failed or {good}.", f"Say which beside `file`, as in `words: {example}`."
+            )
+        if not word:
+            raise ValueError("The outcome is missing.", f"Write {listed(allowed)}, or remove the row.")
+        remedy = f"Write {listed(allowed)}; or say what it means beside `file`, as in `words: {{{written}: fail}}`."
+        raise ValueError(f"'{written}' is not an outcome that this column can hold.", remedy)

@@ -1,0 +1,118 @@
+"""Choosing among the forms of a prior by the keys that it has."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Generic, TypeVar
+
+from relcli.model.families.base import Family
+from relcli.model.priors.base import Prior
+from relcli.model.priors.elicitation import NoFitError, Quantiles
+from relcli.model.priors.population import Population
+from relcli.model.study import Requirement
+from relcli.study import fields
+from relcli.study.cursor import Cursor, keys_of
+from relcli.study.fields import Spec
+from relcli.study.words import closest, listed, shown
+from relcli.study.yaml_tree import smart_quote_remedy
+
+P = TypeVar("P", bound=Prior, covariant=True)
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a prior may need to know of its component and study. None stands for something that has a mistake."""
+
+    family: Family
+    duty: float = 1.0
+    populations: Mapping[str, Population | None] = field(default_factory=dict)
+    requirements: Sequence[Requirement] | None = ()
+
+
+class Form(Spec):
+    def build(self, cursor: Cursor, setting: Setting) -> Prior:
+        raise TypeError("each form builds its own prior")
+
+
+@dataclass(frozen=True)
+class Forms(Generic[P]):
+    """The forms that may stand in one place."""
+
+    what: str
+    forms: Sequence[type[Form]]
+    named: Mapping[str, P] = field(default_factory=dict)
+    bare_number: str = ""  # the remedy for a number alone, with {0} for it
+
+    def read(self, cursor: Cursor, setting: Setting) -> Prior:
+        value = cursor.value
+        if isinstance(value, str) and value in self.named:
+            return self.named[value]
+        if not isinstance(value, dict):
+            cursor.refuse(
+                f"{shown(value).capitalize() if value is None else shown(value)} is not {self.what}.",
+                self._remedy(value),
+            )
+        try:
+            return cursor.parse(self._choose(cursor)).build(cursor, setting)
+        except NoFitError:
+            cursor.refuse(
+                "No distribution of the family fits these figures.", "They are too close together or too far apart."
+            )
+
+    def _remedy(self, value: object) -> str:
+        word = str(value)
+        if self.bare_number and word[:1].isdigit():
+            return self.bare_number.format(word)
+        if remedy := smart_quote_remedy(word):
+            return remedy
+        if match := closest(word, self.named, 0.7):
+            return f"Did you mean '{match}'?"
+        return f"Use {listed([*self.named, *map(_sketch, self.forms)])}."
+
+    def _choose(self, cursor: Cursor) -> type[Form]:
+        given = [str(key) for key in cursor.value]
+        known = {key for form in self.forms for key in keys_of(form)}
+        meant = {key if key in known else closest(key, known, 0.7) for key in given}
+        scores = {form: len(meant & keys_of(form).keys()) for form in self.forms}
+        best = [form for form, score in scores.items() if score == max(scores.values()) > 0]
+        complete = [form for form in best if meant >= set(_required(form))]
+        if len(best) == 1 or len(complete) == 1:
+            return (complete or best)[0]
+        remedy = f"Use {listed(map(_sketch, best))}." if best else self._remedy("")
+        cursor.refuse(f"{{{', '.join(given)}}} is not {self.what}.", remedy)
+
+
+def _required(form: type[Form]) -> list[str]:
+    return [info.alias or key for key, info in form.model_fields.items() if info.is_required()]
+
+
+def _sketch(form: type[Form]) -> str:
+    return f"{{{', '.join(_required(form))}}}"
+
+
+def read_quantiles(cursor: Cursor, read_value: Callable[[object], float]) -> Quantiles:
+    entries = cursor.entries("`quantiles`")
+    stated = sorted(
+        (
+            Cursor(key, entry.start, cursor.reading).read(lambda p: fields.probability(p, False, False)),
+            entry.read(read_value),
+        )
+        for key, entry in entries.items()
+    )
+    if len(stated) < 2:
+        cursor.refuse(
+            "A distribution needs at least two quantiles.", "Give them as {probability: value, probability: value}."
+        )
+    for (p, value), (next_p, next_value) in pairwise(stated):
+        if p == next_p or value >= next_value:
+            cursor.refuse(
+                f"Quantiles must rise with their probability, but the {p:g} quantile is {value:g} and the {next_p:g} quantile is {next_value:g}.",
+                f"Each key is the probability of being below its value, so the {next_p:g} quantile must be above {value:g}.",
+            )
+    return stated
+
+
+def misfit(stated: Quantiles, quantile: Callable[[float], float]) -> str:
+    if len(stated) == 2:
+        return ""
+    return "best fit: " + ", ".join(f"the {p:g} quantile is {quantile(p):.4g} for {value:.4g}" for p, value in stated)

@@ -1,0 +1,170 @@
+"""Reads a study whole, and reports every independent mistake in it at once."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from relcli.errors import InputError, Problem
+from relcli.limits import MAX_COMPONENTS
+from relcli.model.diagram import END, START, SYSTEM
+from relcli.model.likelihood import Likelihood
+from relcli.model.quantities import Quantities
+from relcli.model.records import Record
+from relcli.model.study import InputFile, Phase, RecordFile, Study
+from relcli.study import programme
+from relcli.study.blocks import read_diagram
+from relcli.study.components import Parts, read_parts
+from relcli.study.cursor import Cursor
+from relcli.study.layers import Layers
+from relcli.study.records import RecordReader
+from relcli.study.words import did_you_mean
+
+
+def load_study(source: Path | Mapping[str, Any], folder: Path = Path()) -> Study:
+    """`folder` is what the paths in a mapping are relative to."""
+    layers = Layers(source, folder)
+    reading = layers.reading
+    components, definitions = _named_blocks(layers)
+    names = dict.fromkeys([*components, *definitions])
+    mission_time = layers.last_with("mission_time").spec.mission_time or None
+
+    before = len(reading.problems)
+    stated = layers.last_with("requirements").items("requirements")
+    requirements = programme.read_requirements(stated, names, mission_time)
+    sound = len(reading.problems) == before and not layers.is_doubtful("requirements")
+    populations = layers.entries("populations")
+    parts = read_parts(components, populations, requirements if sound else None)
+    _check_mission_time(layers, parts)
+
+    before = len(reading.problems)
+    diagram = read_diagram(definitions, parts)
+    diagram_is_sound = len(reading.problems) == before and not parts.unknown_model
+    inherited = _inherited_phase(layers)
+    phases = programme.read_phases(
+        [item for layer in layers.layers for item in layer.items("phases")], parts, inherited
+    )
+    phase_names = None if phases is None or layers.is_doubtful("phases") else [phase.name for phase in phases]
+    records, reports, files = _records(layers, RecordReader(parts, diagram, names, phase_names))
+    prior_sets = programme.read_prior_sets(layers.entries("prior_sets"), parts)
+    costs = programme.read_costs(layers.entries("costs"), names)
+    if diagram is None or not diagram_is_sound:
+        raise InputError(reading.problems)
+
+    study = Study(
+        name=layers.last_with("name").spec.name or layers.top.stem,
+        description=layers.last_with("description").spec.description,
+        time_unit=reading.clock.unit,
+        mission_time=mission_time,
+        credible_level=layers.last_with("credible_level").spec.credible_level,
+        components=parts.components,
+        diagram=diagram,
+        records=tuple(records),
+        phases=tuple(phases or ()),
+        requirements=tuple(requirements),
+        prior_sets=prior_sets,
+        populations={name: population for name, population in parts.populations.items() if population},
+        costs=costs,
+        files=tuple(dict.fromkeys([*(layer.file for layer in reversed(layers.layers) if layer.file), *files])),
+        record_files=tuple(reports),
+        where=layers.top.cursor.where,
+        places={name: cursor.start for name, cursor in definitions.items()},
+        population_places={name: cursor.start for name, cursor in populations.items()},
+    )
+    _check_mtbf_requirements(study, layers)
+    if reading.problems:
+        # These are otherwise found when the study is analysed; here they join the rest.
+        if phases is not None:
+            with reading.going_on():
+                Likelihood(Quantities(study))
+        raise InputError(reading.problems)
+    return study
+
+
+def _named_blocks(layers: Layers) -> tuple[dict[str, Cursor], dict[str, Cursor]]:
+    """The components, and the subsystems with SYSTEM. Without them nothing else can be checked."""
+    reading, top = layers.reading, layers.top.cursor
+    components, subsystems = layers.entries("components"), layers.entries("subsystems")
+    if not components and not layers.is_doubtful("components"):
+        top.note("The study has no components.", "Add `components`, each with a `model` and a `prior`.", "components")
+    if len(components) > MAX_COMPONENTS:
+        cause = f"The study has {len(components):,} components, past the limit of {MAX_COMPONENTS:,}."
+        top.refuse(cause, "Use `copies` for like units, or split the study.", "components")
+    for group in (components, subsystems):
+        for name, cursor in list(group.items()):
+            if name in (SYSTEM, START, END) or not name.strip():
+                reading.problems.append(
+                    Problem(cursor.start, f"'{name}' cannot be a name: system, start and end are taken.", "Rename it.")
+                )
+            elif group is subsystems and name in components:
+                reading.problems.append(
+                    Problem(cursor.start, f"'{name}' is both a component and a subsystem.", "Rename one.")
+                )
+                del group[name]
+    if not components or SYSTEM in components or layers.is_doubtful("subsystems"):
+        raise InputError(reading.problems)
+    holder = layers.last_with(SYSTEM).cursor
+    if SYSTEM in holder:
+        return components, subsystems | {SYSTEM: holder[SYSTEM]}
+    if (len(components) > 1 or subsystems) and not layers.is_doubtful(SYSTEM):
+        top.note("The study has no `system`.", "Say how its parts combine, as in `system: {series: [A, B]}`.")
+    name, cursor = next(iter(components.items()))
+    return components, subsystems | {SYSTEM: replace(cursor, value=name)}
+
+
+def _check_mission_time(layers: Layers, parts: Parts) -> None:
+    timed = next((component for component in parts.components.values() if component.family.timed), None)
+    if timed and not layers.last_with("mission_time").spec.mission_time and not layers.is_doubtful("mission_time"):
+        cause = f"'{timed.name}' depends on time, and the study has no `mission_time`."
+        layers.reading.problems.append(Problem(timed.where, cause, "Add it at the top, as in `mission_time: 720 h`."))
+
+
+def _inherited_phase(layers: Layers) -> Phase | None:
+    """The phase of the records of those extended studies that have no phases, if a later study has some."""
+    phased = next((index for index, layer in enumerate(layers.layers) if layer.spec.phases), 0)
+    if not any(layer.spec.tests for layer in layers.layers[:phased]):
+        return None
+    base = layers.layers[phased - 1]
+    name = next((layer.spec.name for layer in reversed(layers.layers[:phased]) if layer.spec.name), base.stem)
+    return Phase(name=name, where=base.cursor.where)
+
+
+def _records(layers: Layers, reader: RecordReader) -> tuple[list[Record], list[RecordFile], list[InputFile]]:
+    records: list[Record] = []
+    reports, files, phased = [], [], False
+    for layer in layers.layers:
+        phased = phased or bool(layer.spec.phases)
+        here = replace(reader, default_phase=None if phased else 0)
+        for cursor in layer.items("tests"):
+            with layers.reading.going_on():
+                if "file" in cursor:
+                    from relcli.study.files.record_file import read_record_file
+
+                    found, report, file = read_record_file(cursor, here)
+                    records += found
+                    reports.append(report)
+                    files.append(file)
+                else:
+                    records.append(here.read(cursor))
+    return records, reports, files
+
+
+def _check_mtbf_requirements(study: Study, layers: Layers) -> None:
+    quantities = Quantities(study)
+    for requirement in study.requirements:
+        if requirement.metric == "mtbf" and not quantities.has_constant_rate(quantities.logic.works(requirement.of)):
+            layers.reading.problems.append(
+                Problem(
+                    requirement.where,
+                    f"'{requirement.of}' has no MTBF: only an exponential component, or a series of them, has one.",
+                    "State the requirement as a `reliability` at a time.",
+                )
+            )
+
+
+def through_phase(study: Study, name: str) -> Study:
+    names = [phase.name for phase in study.phases]
+    if name not in names:
+        remedy = did_you_mean(name, names) if names else "The study has no `phases`."
+        raise InputError.at(study.where, f"There is no phase named '{name}'.", remedy)
+    return study.through(names.index(name))
