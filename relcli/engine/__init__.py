@@ -1,0 +1,1 @@
+"""Inference: exact updates, the sampler, and summaries with their Monte Carlo error."""

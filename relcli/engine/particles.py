@@ -1,0 +1,83 @@
+"""A population of draws of one cluster, and the Metropolis-Hastings step that all moves share.
+
+The target at temperature β is Π law(unknown) × likelihood^β. Particles lie island by island along the last axis.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from relcli.engine.factors import Cluster
+from relcli.model.graph import Array, Node, Unknown, add, ancestry
+from relcli.model.priors.base import Law
+
+
+class Particles:
+    def __init__(self, cluster: Cluster, laws: Mapping[Unknown, Law], rng: Generator, size: int) -> None:
+        self.cluster, self.laws, self.rng, self.size = cluster, laws, rng, size
+        self.temperature = 0.0
+        self.density = {u: Node(laws[u].log_density, u, *u.parents) for u in cluster.unknowns}
+        self._terms = dict.fromkeys(term.node for term in cluster.terms)
+        self._owner = {node: unknown for unknown, node in self.density.items()}
+        self._downstream: dict[Unknown, list[Node]] = {unknown: [] for unknown in cluster.unknowns}
+        self.values: dict[Node, Array] = {}
+        self.values.update(self.from_laws(cluster.unknowns).items())
+        for node in ancestry([*self._terms, *self._owner]):
+            if node.function:
+                self.values[node] = node.function(*[self.values[source] for source in node.inputs])
+                for unknown in node.unknowns:
+                    self._downstream[unknown].append(node)
+        self._affected: dict[tuple[Unknown, ...], list[Node]] = {}
+
+    def from_laws(self, unknowns: Iterable[Unknown]) -> dict[Unknown, Array]:
+        drawn: dict[Unknown, Array] = {}
+        for unknown in unknowns:
+            parents = [drawn[parent] if parent in drawn else self.values[parent] for parent in unknown.parents]
+            drawn[unknown] = self.laws[unknown].draw(self.rng, self.size, *parents)
+        return drawn
+
+    def log_likelihood(self) -> Array:
+        values = add(*(self.values[node] for node in self._terms))
+        return np.where(np.isfinite(values), values, -np.inf)
+
+    def select(self, index: NDArray[np.intp]) -> None:
+        self.values = {node: v.take(index, axis=-1) if node.unknowns else v for node, v in self.values.items()}
+
+    def step(self, proposal: Mapping[Unknown, Array], log_ratio: Array | float, with_laws: bool = True) -> float:
+        """Accepts or rejects each particle's proposal, and returns the share accepted.
+
+        `log_ratio` is the proposal's own part of the Metropolis-Hastings ratio. Without `with_laws`, it also
+        stands for the laws of the proposed unknowns.
+        """
+        key = tuple(proposal)
+        if key not in self._affected:
+            nodes = {node for unknown in key for node in self._downstream[unknown]}
+            self._affected[key] = sorted(nodes, key=lambda node: node.serial)
+        old = self.values
+        new: dict[Node, Array] = dict(proposal.items())
+        ratio, likelihood = np.zeros((2, self.size))
+        ratio += log_ratio
+        for node in self._affected[key]:
+            assert node.function
+            new[node] = value = node.function(*[new[i] if i in new else old[i] for i in node.inputs])
+            if node in self._terms:
+                likelihood += value - old[node]
+            elif node in self._owner and (with_laws or self._owner[node] not in proposal):
+                ratio += value - old[node]
+        ratio += self.temperature * likelihood
+        # A NaN or an infinite ratio comes from overflow, and is rejected.
+        accepted = (ratio > np.log(self.rng.random(self.size))) & (ratio < np.inf)
+        share = np.count_nonzero(accepted) / self.size
+        # Arrays that are already in `values` are never written to: callers may hold them.
+        index: NDArray[Any] = np.flatnonzero(~accepted if share > 0.5 else accepted)
+        for node, value in new.items():
+            target, source = (value, old[node]) if share > 0.5 else (old[node].copy(), value)
+            if target.ndim == 1:
+                target[index] = source[index]
+            else:
+                target[:, index] = source[:, index]
+            old[node] = target
+        return float(share)
