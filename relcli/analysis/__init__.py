@@ -1,0 +1,1 @@
+"""Questions asked of a study. Each returns a plain result object."""

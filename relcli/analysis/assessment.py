@@ -1,0 +1,204 @@
+"""The assessment of a study. Sensitivity, growth and comparison are this same assessment of a changed study."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from relcli.analysis import cautions
+from relcli.analysis.classical import classical_figures
+from relcli.analysis.components import ComponentNodes, belief_nodes, population_parameters, summarised
+from relcli.analysis.conflict import conflicts
+from relcli.analysis.fits import fit
+from relcli.analysis.importance import ImportanceNodes
+from relcli.analysis.model_checks import model_cautions
+from relcli.analysis.rates import rate_summaries
+from relcli.analysis.requirements import judge, limit, requirement_node
+from relcli.analysis.results import Assessment, BlockResult, Caution, CurvePoint, RequirementResult
+from relcli.analysis.single_points import single_points_of_failure
+from relcli.engine.inference import Inference
+from relcli.engine.summaries import Marginal
+from relcli.errors import UntrustworthyError
+from relcli.limits import MAX_DRAWS
+from relcli.model.diagram import SYSTEM
+from relcli.model.families.constant import Exponential, PassFail
+from relcli.model.graph import Node
+from relcli.model.records import Opinion
+from relcli.model.study import Study
+from relcli.settings import Settings
+
+_CLOSER_LOOK = 10  # times the draws, for a verdict that is too close to call
+
+
+def proper_inference(study: Study, settings: Settings) -> Inference:
+    """Raises InputError for whatever is wrong with a study that reading it could not show."""
+    inference = Inference.of(study, settings.seed, settings.draws)
+    for name in study.diagram.blocks:
+        inference.quantities.block(name)
+    inference.factors.require_proper()
+    return inference
+
+
+def assess(study: Study, settings: Settings, whole: bool = True) -> Assessment:
+    """Unless `whole`, only the system and the requirements are assessed."""
+    return _Assessor(proper_inference(study, settings), settings).assessment(whole)
+
+
+class _Assessor:
+    def __init__(self, inference: Inference, settings: Settings) -> None:
+        self._inference, self._settings = inference, settings
+        self._study, self._quantities = inference.study, inference.quantities
+        self._level = self._study.credible_level
+        self._marginals: dict[Node, Marginal] = {}
+        untested = all(isinstance(record, Opinion) for record in self._study.records)
+        self._prior = (
+            inference if untested else Inference.of(self._study.before_testing(), settings.seed, settings.fewer_draws)
+        )
+
+    def assessment(self, whole: bool) -> Assessment:
+        study = self._study
+        results = self._judged()
+        names = study.block_names if whole else [SYSTEM]
+        system = self._marginals[self._quantities.block(SYSTEM)]
+        before = self._prior_marginals(names)
+        priors = (before.get(requirement_node(self._prior.quantities, result.requirement)) for result in results)
+        results = [
+            replace(result, prior_probability=prior.below(limit(result.requirement)) if prior else None)
+            for result, prior in zip(results, priors, strict=True)
+        ]
+        details = self._details(before, results) if whole else {"blocks": {SYSTEM: self._block(SYSTEM, before)}}
+        return Assessment(
+            study=study,
+            seed=self._settings.seed,
+            draws=self._settings.draws,
+            effective_draws=None if system.exact else system.effective,
+            method=self._method(),
+            requirements=tuple(results),
+            system=system,
+            **details,
+        )
+
+    def _method(self) -> str:
+        if self._inference.factors.clusters([self._quantities.block(SYSTEM)]):
+            return "sequential Monte Carlo"
+        return "exact" if self._inference.exact(self._quantities.block(SYSTEM)) else "independent draws"
+
+    def _hazards(self, name: str) -> list[Node]:
+        """A block's hazard over the mission, then at each time of the curve."""
+        return [self._quantities.block(name, self._quantities.mission(time)) for time in (None, *self._settings.at)]
+
+    def _judged(self) -> list[RequirementResult]:
+        """Draws the system and the requirements, and draws more for a verdict that is too close to call."""
+        quantities, settings = self._quantities, self._settings
+        nodes = [requirement_node(quantities, requirement) for requirement in self._study.requirements]
+        wanted = dict.fromkeys(nodes, max(settings.fewer_draws, settings.draws // 5))
+        on_system = [
+            node for node, requirement in zip(nodes, self._study.requirements, strict=True) if requirement.of == SYSTEM
+        ]
+        rate = quantities.failure_rate(SYSTEM)
+        wanted |= dict.fromkeys([*self._hazards(SYSTEM), *([rate] if rate else []), *on_system], settings.draws)
+        self._marginals = self._inference.marginals(wanted)
+        results = judge(quantities, self._marginals)
+        close = [node for node, result in zip(nodes, results, strict=True) if result.verdict == "undecided"]
+        if close:
+            with suppress(UntrustworthyError):
+                more = dict.fromkeys(close, min(_CLOSER_LOOK * settings.draws, MAX_DRAWS))
+                self._marginals = self._inference.marginals(wanted | more)
+        return judge(quantities, self._marginals) if close else results
+
+    def _detail_draws(self, inference: Inference, nodes: list[Node]) -> int:
+        """Independent draws of a small study cost so little that it gets more than the least."""
+        generous = 0 if inference.factors.clusters(nodes) else self._settings.draws // len(self._study.block_names)
+        return max(self._settings.fewer_draws, generous)
+
+    def _prior_marginals(self, names: list[str]) -> dict[Node, Marginal]:
+        quantities = self._prior.quantities
+        nodes = [quantities.block(name) for name in names]
+        nodes += [requirement_node(quantities, requirement) for requirement in self._study.requirements]
+        nodes += [
+            node for name in names if name in self._study.components for node in belief_nodes(quantities, name).values()
+        ]
+        if self._prior is self._inference:
+            # Without records the two are one distribution, and must show the same figures.
+            return self._marginals
+        return self._prior.marginals(dict.fromkeys(nodes, self._detail_draws(self._prior, nodes)))
+
+    def _details(self, before: Mapping[Node, Marginal], results: list[RequirementResult]) -> dict[str, Any]:
+        study, inference, quantities = self._study, self._inference, self._quantities
+        components = {name: ComponentNodes(inference, name) for name in study.components}
+        populations, importance = population_parameters(quantities), ImportanceNodes(inference)
+        hazards = [node for name in study.block_names for node in self._hazards(name)]
+        others = [rate for name in study.block_names if (rate := quantities.failure_rate(name))]
+        others += [node for component in components.values() for node in component.nodes]
+        others += [parameter.node for parameters in populations.values() for parameter in parameters.values()]
+        sampled = [
+            [node for node in nodes if node not in self._marginals and not inference.exact(node)]
+            for nodes in (hazards, others)
+        ]
+        wanted = dict.fromkeys([*importance.drawn, *sampled[0]], self._detail_draws(inference, hazards))
+        draws = inference.draw(wanted, sampled[1], importance.averaged)
+        for node in (*hazards, *others):
+            if node not in self._marginals:
+                self._marginals[node] = inference.marginal(node, draws)
+
+        blocks = {name: self._block(name, before) for name in study.block_names}
+        measures = importance.results(draws, {name: block.posterior for name, block in blocks.items()})
+        fits, misfits = self._fits()
+        classical = classical_figures(quantities, {name: hazard for name, (_, hazard) in fits.items()})
+        for name, block in blocks.items():
+            own = (
+                components[name].results(self._marginals, self._prior.quantities, before) if name in components else {}
+            )
+            fit = fits[name][0] if name in fits else {}
+            blocks[name] = replace(block, classical=classical[name], importance=measures.get(name), fit=fit, **own)
+        return {
+            "blocks": blocks,
+            "populations": {
+                name: summarised(found, self._marginals, self._level) for name, found in populations.items()
+            },
+            "single_points_of_failure": single_points_of_failure(study),
+            "warnings": (
+                *conflicts(self._prior, study),
+                *misfits,
+                *cautions.projections(study),
+                *cautions.induced_prior(quantities, blocks[SYSTEM].prior),
+                *cautions.passes_on_prior(results),
+                *cautions.unused_components(study),
+            ),
+        }
+
+    def _fits(self) -> tuple[dict[str, tuple[dict[str, float], float]], list[Caution]]:
+        """Each component's parameters and mission hazard by maximum likelihood, and the checks of its model."""
+        study = self._study
+        fittable = [unit for unit in study.components.values() if not isinstance(unit.family, PassFail | Exponential)]
+        fits = {unit.name: found for unit in fittable if not unit.same_as and (found := fit(study, unit))}
+        figures = {
+            unit.name: (fits[unit.type].parameters(unit), fits[unit.type].hazard(unit, study.mission_time or 0.0))
+            for unit in fittable
+            if unit.type in fits
+        }
+        return figures, model_cautions(study, fits, self._settings.at)
+
+    def _block(self, name: str, before: Mapping[Node, Marginal]) -> BlockResult:
+        mission, *curve = (self._marginals[node] for node in self._hazards(name))
+        posterior, failure_probability = mission.reliability(self._level)
+        prior = before.get(self._prior.quantities.block(name))
+        priors = prior.reliability(self._level) if prior else (None, None)
+        rate = self._quantities.failure_rate(name)
+        rates = (
+            rate_summaries(self._inference, name, rate, self._marginals[rate], self._level) if rate else (None, None)
+        )
+        return BlockResult(
+            name=name,
+            posterior=posterior,
+            failure_probability=failure_probability,
+            mean_failure_probability=mission.mean_failure_probability(),
+            prior=priors[0],
+            prior_failure_probability=priors[1],
+            mtbf=rates[0],
+            failure_rate=rates[1],
+            curve=tuple(
+                CurvePoint(time, *point.reliability(self._level))
+                for time, point in zip(self._settings.at, curve, strict=True)
+            ),
+        )

@@ -1,0 +1,86 @@
+"""Warnings about how a study is put together."""
+
+from collections.abc import Iterator, Sequence
+
+from relcli.analysis.results import Caution, RequirementResult
+from relcli.engine.summaries import Summary
+from relcli.model.diagram import SYSTEM
+from relcli.model.priors.population import Member
+from relcli.model.priors.scalar import JEFFREYS_PROBABILITY, UNIFORM
+from relcli.model.quantities import Quantities
+from relcli.model.records import Opinion
+from relcli.model.structure.formula import Event
+from relcli.model.structure.gates import Repeated
+from relcli.model.study import Study
+
+
+def induced_prior(quantities: Quantities, system_prior: Summary | None) -> Iterator[Caution]:
+    study = quantities.study
+    if system_prior is None or system_prior.median is None or system_prior.median >= 0.1:
+        return
+    names, uses, pending = [], 0.0, [(quantities.logic.works(SYSTEM), 1)]
+    while pending:
+        formula, copies = pending.pop()
+        for part in formula.series_members():
+            match part.operator:
+                case Event(name, side) if side != "common" and study.design(name)[1].prior in (
+                    UNIFORM,
+                    JEFFREYS_PROBABILITY,
+                ):
+                    names.append(name)
+                    uses += copies * study.components[name].demands
+                case Repeated(count, need) if count == need:
+                    pending.append((part.members[0], copies * count))
+    if uses > 1:
+        listed = ", ".join(f"'{name}'" for name in names[:6]) + (", ..." if len(names) > 6 else "")
+        yield Caution(
+            "induced_prior",
+            f"The `uniform` or `jeffreys` priors in series ({listed}) together claim that the system is bad: its prior "
+            f"median is {system_prior.median:.1g}. To claim nothing about the system, give them `uniform_system`.",
+        )
+
+
+def passes_on_prior(results: Sequence[RequirementResult]) -> Iterator[Caution]:
+    for result in results:
+        before = result.prior_probability
+        if result.verdict == "pass" and before and before.value >= result.requirement.confidence:
+            yield Caution(
+                "passes_on_prior",
+                f"The requirement '{result.requirement.name}' would pass with no test at all, on the priors alone. "
+                "Be ready to defend their sources, and run `relcli compare --prior-sensitivity`.",
+            )
+
+
+def unused_components(study: Study) -> Iterator[Caution]:
+    used = {member for block in study.diagram.blocks for member in study.diagram.members(block)}
+    used |= {component.same_as for component in study.components.values() if component.same_as}
+    for component in study.components.values():
+        if component.name not in used and not isinstance(component.prior, Member):
+            message = f"'{component.name}' is in no block of the diagram, so it does not affect the system. Add it, or remove it."
+            yield Caution("unused_component", message)
+    for name in study.diagram.blocks:
+        if name != SYSTEM and name not in used:
+            yield Caution(
+                "unused_subsystem",
+                f"The subsystem '{name}' is not part of the system. Add it to the diagram, or remove it.",
+            )
+
+
+def projections(study: Study) -> Iterator[Caution]:
+    changed = dict.fromkeys(name for phase in study.phases for name in phase.changes)
+    tested_in: dict[str, int] = {}
+    for record in study.records if changed else ():
+        if study.weight(record) and not isinstance(record, Opinion) and getattr(record, "trials", 1):
+            absent = record.seen.forced.keys()
+            for name in (study.diagram.reached(record.of, absent) - absent) & study.components.keys():
+                kind = study.components[name].type
+                tested_in[kind] = max(tested_in.get(kind, -1), record.phase)
+    for name in changed:
+        phase, change = study.changes(name)[-1]
+        if tested_in.get(name, -1) < phase:
+            what = "new design of" if change.prior else "fix to"
+            yield Caution(
+                "projection",
+                f"No record has tested the {what} '{name}' since {study.phases[phase].name}, so the result is a "
+                "projection and not a demonstration. Test it before relying on it.",
+            )

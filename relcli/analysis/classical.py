@@ -1,0 +1,157 @@
+"""The classical figures: from a block's own like records, undiscounted, and with no prior."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from scipy import special
+
+from relcli.analysis.results import Classical, ClassicalFigure
+from relcli.analysis.tallies import Tally, last_change, records_by_block
+from relcli.engine.summaries import finite, reciprocal
+from relcli.model.diagram import SYSTEM
+from relcli.model.families.constant import Exponential, PassFail
+from relcli.model.graph import Array, Constant
+from relcli.model.hazard import failure_probability, of_failure_probability, reliability, thinned
+from relcli.model.priors.scalar import Beta
+from relcli.model.quantities import Quantities
+from relcli.model.records import Lifetimes, Opinion, Readings, Record, Trials
+from relcli.model.structure.formula import Event, Formula, Known
+from relcli.model.structure.gates import Gate
+
+_Hazards = tuple[float | None, float, float, float]  # at the estimate, the lower and upper limits, and the bound
+
+
+def _clopper_pearson(trials: float, failures: float, level: float) -> _Hazards:
+    successes = trials - failures
+    worst, bound = (
+        Beta(successes, failures + 1).quantile(p) if successes else math.inf for p in ((1 + level) / 2, level)
+    )
+    best = Beta(successes + 1, failures).quantile((1 - level) / 2) if failures else 0.0
+    return of_failure_probability(failures / trials), worst, best, bound
+
+
+def _chi_square(time: float, failures: float, level: float) -> _Hazards:
+    """Failure rates, for a test that ended at a set time."""
+    worst, bound = (float(special.gammaincinv(failures + 1, p)) / time for p in ((1 + level) / 2, level))
+    best = float(special.gammaincinv(failures, (1 - level) / 2)) / time if failures else 0.0
+    return failures / time or None, worst, best, bound
+
+
+def _reliability(hazards: Sequence[float | None], scale: float = 1.0) -> ClassicalFigure:
+    return ClassicalFigure(*(None if hazard is None else math.exp(-scale * hazard) for hazard in hazards))
+
+
+def from_own_records(quantities: Quantities, name: str, records: Sequence[Record]) -> Classical:
+    study = quantities.study
+    since, unit = last_change(study, name), study.components.get(name)
+    reasons = {
+        record: _why_left_out(quantities, record, since) for record in records if not isinstance(record, Opinion)
+    }
+    kept = [record for record, reason in reasons.items() if not reason]
+    left_out = tuple(f"{count} {reason}" for reason, count in Counter(filter(None, reasons.values())).items())
+    tally, level = Tally.of(kept), study.credible_level
+    time = tally.time + sum(record.time_survived for record in kept if isinstance(record, Lifetimes))
+    hazards, scale, mtbf = None, 1.0, None
+    if time:
+        hazards = _chi_square(time, tally.time_failures + tally.lifetime_failures, level)
+        scale = (study.mission_time or 0) * (unit.duty if unit else 1)
+        mtbf = ClassicalFigure(*(None if rate is None else finite(reciprocal(rate)) for rate in hazards))
+    if tally.trials:
+        hazards, scale = _clopper_pearson(tally.trials, tally.trial_failures, level), unit.demands if unit else 1.0
+    if hazards is None:
+        return Classical(left_out=left_out)
+    return Classical(
+        "records",
+        _reliability(hazards, scale),
+        mtbf,
+        left_out,
+        scale * (hazards[3] if hazards[0] is None else hazards[0]),
+    )
+
+
+def _why_left_out(quantities: Quantities, record: Record, since: int) -> str:
+    study = quantities.study
+    if record.phase < since:
+        return "from before the last change"
+    if record.seen.forced:
+        return "of only part of the block"
+    if isinstance(record, Readings):
+        return ""
+    if isinstance(record, Lifetimes):
+        if not quantities.has_constant_rate(quantities.logic.works(record.of)):
+            return "of lifetimes, with no classical interval"
+        return "of failures between inspections" if len(record.failed_between) else ""
+    if isinstance(record, Trials) and study.is_timed(record.of):
+        unit = study.components.get(record.of)
+        if not math.isclose(record.duration or 0, (study.mission_time or 0) * (unit.duty if unit else 1)):
+            return "of trials that are not the mission's length"
+        ageing = (
+            m for m in study.members(record.of) if not isinstance(m.family, PassFail | Exponential) and m.family.timed
+        )
+        if not all(math.isclose(member.age, record.age) for member in ageing):
+            return "of units that are not the mission's age"
+    return ""
+
+
+def classical_figures(quantities: Quantities, fitted: Mapping[str, float]) -> dict[str, Classical]:
+    """`fitted` has the mission hazard, by maximum likelihood, of the components that have such a fit."""
+    study, records = quantities.study, records_by_block(quantities.study)
+    units_of: dict[str, list[str]] = {}
+    for unit in study.components.values():
+        units_of.setdefault(unit.type, []).append(unit.name)
+    figures: dict[str, Classical] = {}
+    for name in sorted(study.block_names, key=study.diagram.height):
+        # Units of one type share their records.
+        holders = units_of[study.components[name].type] if name in study.components else [name]
+        own = from_own_records(quantities, name, [record for holder in holders for record in records[holder]])
+        if own.reliability is None:
+            hazard = fitted.get(name) if name in study.components else _from_members(quantities, name, figures)
+            left_out = tuple(reason for reason in own.left_out if not (name in fitted and "lifetimes" in reason))
+            figure = None if hazard is None else _reliability([hazard])
+            own = Classical("fit" if name in fitted else "members", figure, None, left_out, hazard)
+        figures[name] = own
+    return {name: figures[name] for name in [SYSTEM, *study.block_names[1:]]}
+
+
+def _from_members(quantities: Quantities, name: str, figures: Mapping[str, Classical]) -> float | None:
+    """The diagram at its members' estimates. A tested subsystem stands for its members, unless it shares some."""
+    study, logic = quantities.study, quantities.logic
+    diagram = study.diagram
+    if isinstance(alias := diagram.blocks[name], str):
+        return figures[alias].hazard
+    tested = [
+        block
+        for block in sorted(diagram.below(name) & diagram.blocks.keys())
+        if figures[block].basis == "records" and diagram.is_self_contained(block)
+    ]
+    formula = logic.works(name, {block: logic.formulas.make(Event(block)) for block in tested})
+    if any(figures[event.name].hazard is None for event in formula.events()):
+        return None
+
+    def evaluate(tree: Formula) -> Array:
+        match operator := tree.operator:
+            case Known():
+                return np.array([operator.hazard])
+            case Event():
+                return _event_hazard(quantities, operator, figures[operator.name].hazard or 0.0)
+        assert isinstance(operator, Gate)
+        return operator.hazard(*map(evaluate, tree.members))
+
+    with np.errstate(all="ignore"):
+        hazard = float(evaluate(logic.tree(formula, name))[0])
+    return None if math.isnan(hazard) else hazard
+
+
+def _event_hazard(quantities: Quantities, event: Event, whole: float) -> Array:
+    """NaN where the beta factor is uncertain, since no classical figure exists for that."""
+    if event.part == "whole":
+        return np.array([whole])
+    unit, beta = quantities.study.components[event.name], quantities.beta_factor(event.name)
+    if not isinstance(beta, Constant):
+        return np.array([math.nan])
+    share = reliability(beta.value) if event.part == "common" else failure_probability(beta.value)
+    return (
+        share * whole if unit.family.has_lifetime else unit.demands * thinned(np.array([whole / unit.demands]), share)
+    )

@@ -1,0 +1,112 @@
+"""Studies side by side: what differs in their inputs, and what that does to the results."""
+
+import hashlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from relcli import progress
+from relcli.analysis.assessment import assess
+from relcli.analysis.results import Assessment
+from relcli.analysis.tallies import Tally, records_by_block
+from relcli.engine.summaries import Estimate
+from relcli.model.diagram import describe_block
+from relcli.model.records import Record
+from relcli.model.study import Component, Study
+from relcli.settings import Settings
+
+
+@dataclass(frozen=True)
+class Comparison:
+    assessments: Sequence[Assessment]
+    inputs: Mapping[str, Sequence[str | None]]  # each input that differs, as each study has it
+    # Each study's difference from the first: in a shared block's mean, and in a shared requirement's probability.
+    blocks: Mapping[str, Sequence[Estimate]]
+    requirements: Mapping[str, Sequence[Estimate]]
+
+
+def compare(studies: Sequence[Study], settings: Settings) -> Comparison:
+    assessments = progress.each("Assessing the studies", lambda study: assess(study, settings), studies)
+    inputs = [dict(_inputs(study)) for study in studies]
+    rows = {key: [stated.get(key) for stated in inputs] for stated in inputs for key in stated}
+    differing = {key: values for key, values in rows.items() if len(set(values)) > 1}
+    for key in [key for key in differing if key.endswith(_DETAIL)]:
+        # The digest is worth showing only where the totals hide the difference.
+        if key.removesuffix(_DETAIL) in differing:
+            del differing[key]
+    failures = [{name: block.mean_failure_probability for name, block in a.blocks.items()} for a in assessments]
+    probabilities = [{result.requirement.name: result.probability for result in a.requirements} for a in assessments]
+    return Comparison(
+        assessments,
+        differing,
+        {name: [failures[0][name].minus(other[name]) for other in failures] for name in _shared(failures)},
+        {
+            name: [other[name].minus(probabilities[0][name]) for other in probabilities]
+            for name in _shared(probabilities)
+        },
+    )
+
+
+def _shared(tables: Sequence[Mapping[str, Estimate]]) -> list[str]:
+    return [name for name in tables[0] if all(name in table for table in tables)]
+
+
+_DETAIL = ", in detail"
+
+
+def _inputs(study: Study) -> Iterable[tuple[str, str]]:
+    yield "time unit", study.time_unit
+    yield "credible level", f"{study.credible_level:g}"
+    if study.mission_time:
+        yield "mission time", f"{study.mission_time:.10g}"
+    for name, component in study.components.items():
+        yield from ((f"{key} of {name}", value) for key, value in _component(component))
+    for name, block in study.diagram.blocks.items():
+        yield f"diagram of {name}", describe_block(block)
+    for name, population in study.populations.items():
+        yield f"population {name}", population.describe()
+    for name, records in records_by_block(study).items():
+        yield f"records of {name}", "; ".join(Tally.of(records).phrases(study.time_unit))
+        yield f"records of {name}{_DETAIL}", f"version {_digest(records)}"
+    for phase in study.phases:
+        yield (
+            f"phase {phase.name}",
+            f"carry-over {phase.carry_over:g}" + (f", planned {phase.planned:g}" if phase.planned else ""),
+        )
+        for name, change in phase.changes.items():
+            prior = change.prior or change.effectiveness
+            assert prior
+            yield f"change to {name} in {phase.name}", f"{'new design' if change.prior else 'fix'}, {prior.describe()}"
+    for r in study.requirements:
+        at = f" at {r.at:.10g}" if r.at else ""
+        yield f"requirement {r.name}", f"{r.metric} of {r.of} above {r.threshold:.10g}{at}, confidence {r.confidence:g}"
+
+
+def _component(component: Component) -> Iterable[tuple[str, str]]:
+    family = component.family
+    yield "model", f"same as {component.same_as}" if component.same_as else family.name
+    for option in fields(family):
+        yield option.name, str(getattr(family, option.name))
+    if not component.same_as:
+        yield "prior", component.prior.describe()
+    if component.source:
+        yield "source", component.source
+    if component.common_cause:
+        yield "common cause", component.common_cause.describe()
+    for key, default in (("demands", 1), ("duty", 1), ("age", 0)):
+        if getattr(component, key) != default:
+            yield key, f"{getattr(component, key):.10g}"
+
+
+def _digest(records: Sequence[Record]) -> str:
+    """Of all that the records say, whatever their order or place."""
+    texts = []
+    for record in records:
+        values = (
+            getattr(record, part.name)
+            for part in fields(record)
+            if part.name not in ("where", "places", "note", "date")
+        )
+        texts.append(repr([value.tolist() if isinstance(value, np.ndarray) else value for value in values]))
+    return hashlib.sha256(repr(sorted(texts)).encode()).hexdigest()[:6]

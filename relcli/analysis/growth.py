@@ -1,0 +1,94 @@
+"""Reliability growth: the assessment through each phase, beside the plan and the classical figures."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from relcli import progress
+from relcli.analysis.assessment import assess
+from relcli.analysis.classical import from_own_records
+from relcli.analysis.crow_amsaa import CrowAmsaa, TooFewRecordsError, crow_amsaa
+from relcli.analysis.density import most_likely
+from relcli.analysis.results import Assessment, Classical
+from relcli.analysis.tallies import Tally
+from relcli.engine.summaries import Estimate
+from relcli.errors import InputError
+from relcli.model import hazard
+from relcli.model.diagram import SYSTEM
+from relcli.model.quantities import Quantities
+from relcli.model.records import Record
+from relcli.model.study import Phase, Study
+from relcli.settings import Settings
+
+
+@dataclass(frozen=True)
+class PhaseResult:
+    phase: Phase
+    tests: Tally  # of the system, in this phase
+    other_records: int
+    classical: Classical  # from this phase's system tests alone
+    assessment: Assessment | None = None
+    problem: str = ""  # why there is no assessment: an improper prior may get its data only later
+    mode: float | None = None
+    bound: Estimate | None = None  # the failure probability at the one-sided lower bound on R
+    on_track: Estimate | None = None
+
+
+@dataclass(frozen=True)
+class Growth:
+    study: Study
+    phases: Sequence[PhaseResult]
+    fit: CrowAmsaa | None
+    fit_note: str
+
+
+def system_records(study: Study) -> list[Record]:
+    """With those of a component that is the whole system, and so is tested in just the same way."""
+    unit = study.components.get(same := study.diagram.resolve(SYSTEM))
+    names = {SYSTEM} if unit and (unit.duty, unit.demands) != (1, 1) else {SYSTEM, same}
+    return [record for record in study.records if record.of in names]
+
+
+def growth(study: Study, settings: Settings) -> Growth:
+    if not study.phases:
+        raise InputError.at(
+            study.where,
+            "`growth` needs phases, and the study has none.",
+            "Add `phases: [{name: DT1, planned: 0.7}, {name: OT, planned: 0.8}]`, and give each record its `phase`.",
+        )
+    phases = progress.each(
+        "Assessing the phases", lambda index: _phase(study, index, settings), range(len(study.phases))
+    )
+    records = system_records(study)
+    whole = [record for record in records if not record.seen.forced]
+    try:
+        partial = len(records) - len(whole)
+        return Growth(
+            study,
+            phases,
+            crow_amsaa(whole),
+            f"It leaves out {partial} of the records, which tested only part of the system." if partial else "",
+        )
+    except TooFewRecordsError as error:
+        return Growth(study, phases, None, f"There is no Crow-AMSAA fit: {error}.")
+
+
+def _phase(whole: Study, index: int, settings: Settings) -> PhaseResult:
+    study = whole.through(index)
+    own = [record for record in system_records(study) if record.phase == index]
+    others = sum(record.phase == index for record in study.records) - len(own)
+    result = PhaseResult(study.phases[index], Tally.of(own), others, from_own_records(Quantities(study), SYSTEM, own))
+    try:
+        assessment = assess(study, settings)
+    except InputError as error:
+        if index == whole.last_phase:
+            raise
+        return replace(result, problem=" ".join(problem.cause for problem in error.problems))
+    system, planned = assessment.system, result.phase.planned
+    return replace(
+        result,
+        assessment=assessment,
+        mode=most_likely(system),
+        bound=system.quantile(study.credible_level, lambda h: -math.expm1(-h)),
+        on_track=system.below(hazard.of_reliability(planned)) if planned else None,
+    )

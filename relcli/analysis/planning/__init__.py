@@ -1,0 +1,1 @@
+"""How much more testing, and of what."""

@@ -1,0 +1,138 @@
+"""Splits a budget between tests so that the least uncertainty is expected to remain.
+
+A small choice is searched whole. A large one is searched by exchanges under the linear-Bayes approximation, which
+takes microseconds and is exact for one conjugate test; its best splits are then compared by the full calculation.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import islice
+
+import numpy as np
+
+from relcli import progress
+from relcli.analysis.planning.preposterior import Preposterior
+from relcli.engine.draws import deviation
+from relcli.model.graph import Array
+
+_SMALL = 150  # splits
+_FINALISTS = 10
+_MOST_TESTS = 40
+_SLACK = 1 + 1e-12  # so that 3 × 0.1 fits a budget of 0.3
+
+Split = tuple[int, ...]  # the steps of each test
+
+
+def affordable(budget: float, cost: float) -> int:
+    return math.floor(budget * _SLACK / cost)
+
+
+def best_split(value: Preposterior, costs: Mapping[str, float], budget: float) -> dict[str, float]:
+    # Time is bought in whole units, or in smaller round steps if the budget buys only a few.
+    steps = {
+        block: min(10.0 ** math.floor(math.log10(budget / cost / 20)), 1.0) if value.tests[block].timed else 1.0
+        for block, cost in costs.items()
+    }
+    blocks = [
+        block for block in costs if costs[block] * steps[block] <= budget * _SLACK and deviation(value.chances[block])
+    ]
+    if not blocks or not value.sd:
+        return {}
+    prices = {block: costs[block] * steps[block] for block in blocks}
+    if len(blocks) > _MOST_TESTS:
+        alone = {block: _Linear(value, {block: steps[block]}, prices, budget) for block in blocks}
+        blocks = sorted(blocks, key=lambda block: alone[block].variance(alone[block].filled((0,))))[:_MOST_TESTS]
+    linear = _Linear(value, {block: steps[block] for block in blocks}, prices, budget)
+    splits = list(islice(_full_splits(linear.prices.tolist(), budget * _SLACK), _SMALL + 1))
+    if len(splits) > _SMALL:
+        splits = linear.promising()
+    plans = [
+        {block: round(n * steps[block], 12) for block, n in zip(blocks, split, strict=True) if n} for split in splits
+    ]
+    sds = progress.each("Comparing splits of the budget", value.expected_sd, plans)
+    return plans[int(np.argmin(sds))]
+
+
+def _full_splits(prices: list[float], budget: float) -> Iterator[Split]:
+    """Every split to which nothing more can be added."""
+    order = sorted(range(len(prices)), key=lambda index: -prices[index])
+
+    def extend(position: int, left: float, counts: dict[int, int]) -> Iterator[Split]:
+        index, most = order[position], math.floor(left / prices[order[position]])
+        if position == len(order) - 1:
+            yield tuple((counts | {index: most})[test] for test in range(len(prices)))
+            return
+        for count in range(most + 1):
+            yield from extend(position + 1, max(left - count * prices[index], 0.0), counts | {index: count})
+
+    return extend(0, budget, {})
+
+
+class _Linear:
+    """The variance left by the best estimate of R that is linear in the numbers of failures."""
+
+    def __init__(
+        self, value: Preposterior, steps: Mapping[str, float], prices: Mapping[str, float], budget: float
+    ) -> None:
+        chances = [value.chances[block] for block in steps]
+        sds = np.array([deviation(chance) for chance in chances])
+        self._covariance = np.round(np.cov(np.vstack([np.array(chances) / sds[:, None], value.target])), 10)
+        noise = [
+            (c if value.tests[block].timed else c * (1 - c)).mean() for block, c in zip(steps, chances, strict=True)
+        ]
+        self._precision = np.array(list(steps.values())) * sds * (sds / np.maximum(noise, 1e-300))  # of one step
+        self.prices, self._budget = np.array([prices[block] for block in steps]), budget * _SLACK
+
+    def _after(self, split: Split | Array) -> Array:
+        root = np.sqrt(np.asarray(split) * self._precision)
+        cross = self._covariance[:-1] * root[:, None]
+        return np.asarray(self._covariance - cross.T @ np.linalg.solve(cross[:, :-1] * root + np.eye(len(root)), cross))
+
+    def variance(self, split: Split) -> float:
+        return float(self._after(split)[-1, -1])
+
+    def filled(self, split: Split, barred: int | None = None) -> Split:
+        """Spends what is left, a piece at a time, on whatever gains most for its price."""
+        counts = np.array(split, dtype=float)
+        while True:
+            left = self._budget - counts @ self.prices
+            pieces = np.where(self.prices <= left, np.maximum(np.floor(left / 4 / self.prices), 1), 0)
+            if barred is not None:
+                pieces[barred] = 0
+            if not pieces.any():
+                return tuple(map(int, counts)) if barred is None else self.filled(tuple(map(int, counts)))
+            after = self._after(counts)
+            gain = np.square(after[-1, :-1]) * self._precision / (1 + pieces * self._precision * np.diag(after)[:-1])
+            best = int(np.where(pieces > 0, gain / self.prices, -1).argmax())
+            counts[best] += pieces[best]
+
+    def _neighbours(self, split: Split) -> Iterator[Split]:
+        counts = np.array(split)
+        for index, price in enumerate(self.prices):
+            most = math.floor(self._budget / price)
+            for change in {max(round(most * share), 1) for share in (0, 0.02, 0.1, 0.4)}:
+                if counts[index]:
+                    yield self.filled((*split[:index], max(split[index] - change, 0), *split[index + 1 :]), index)
+                if counts[index] + change <= most:
+                    others = np.where(np.arange(len(counts)) == index, 0, counts)
+                    room = (self._budget - (counts[index] + change) * price) / max(float(others @ self.prices), 1e-300)
+                    kept = np.floor(others * min(room, 1.0))
+                    kept[index] = counts[index] + change
+                    yield self.filled(tuple(map(int, kept)))
+
+    def promising(self) -> list[Split]:
+        """The best splits that exchanges find, and the best few that spend everything on one test."""
+        size = len(self.prices)
+        single = [
+            self.filled(tuple(math.floor(self._budget / price) * (i == index) for i in range(size)))
+            for index, price in enumerate(self.prices)
+        ]
+        seen = {split: self.variance(split) for split in (self.filled((0,) * size), *single)}
+        for done in range(12):
+            progress.report("Searching splits of the budget", done / 12)
+            best = min(seen, key=seen.__getitem__)
+            seen |= {split: self.variance(split) for split in self._neighbours(best) if split not in seen}
+            if min(seen.values()) > seen[best] * (1 - 1e-5):
+                break
+        ranked = sorted(seen, key=seen.__getitem__)
+        return list(dict.fromkeys([*ranked[:_FINALISTS], *sorted(single, key=seen.__getitem__)[:3]]))

@@ -1,0 +1,222 @@
+"""Demonstration tests: the shortest that would show a requirement, and how a given one rates.
+
+A test of `amount` trials, or that much time, is passed with at most `failures` failures.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy import special
+
+from relcli import progress
+from relcli.analysis.assessment import proper_inference
+from relcli.analysis.planning.belief import Points
+from relcli.analysis.requirements import limit, requirement_node, verdict
+from relcli.analysis.results import Verdict
+from relcli.engine.inference import Inference
+from relcli.engine.summaries import Estimate
+from relcli.errors import NOWHERE, InputError, UntrustworthyError
+from relcli.model.graph import Array
+from relcli.model.hazard import failure_probability
+from relcli.model.likelihood import Counts
+from relcli.model.study import Requirement, Study
+from relcli.settings import Settings
+
+LIKELY = 0.5  # the chance of passing from which a plan is recommended
+_LISTED, _MOST_LISTED = 4, 11
+_LONGEST = 1000  # times the classical test
+_TRUSTED = 400  # effective draws
+_MOST_SAMPLES = 16
+
+
+@dataclass(frozen=True)
+class Plan:
+    failures: int
+    classical: float
+    amount: float | None = None  # None if no test of a sensible length would do
+    probability: Estimate | None = None  # of the requirement, after exactly that many failures
+    pass_probability: Estimate | None = None
+    consumer_risk: Estimate | None = None
+    producer_risk: Estimate | None = None
+    trusted: bool = True
+
+
+@dataclass(frozen=True)
+class Demonstration:
+    study: Study
+    settings: Settings
+    requirement: Requirement
+    timed: bool
+    probability: Estimate  # of the requirement, today
+    verdict: Verdict
+    plans: Sequence[Plan]
+    operating_characteristic: Sequence[tuple[float, float]] = ()  # of a given plan: (true value, chance of passing)
+
+    @property
+    def recommended(self) -> Plan | None:
+        return next(
+            (
+                plan
+                for plan in self.plans
+                if plan.pass_probability and plan.pass_probability.value >= LIKELY and plan.trusted
+            ),
+            None,
+        )
+
+
+class Planner:
+    def __init__(self, study: Study, settings: Settings, requirement: Requirement, timed: bool) -> None:
+        self._settings, self._requirement, self._timed = settings, requirement, timed
+        inference = proper_inference(study, settings)
+        self._quantities = quantities = inference.quantities
+        # A trial's hazard is a failure rate times the running time, so either can stand for the other.
+        unit = study.components.get(requirement.of)
+        running = (requirement.at or study.mission_time or 0.0) * (unit.duty if unit else 1)
+        self._node, self._scale = requirement_node(quantities, requirement), 1.0
+        if timed and requirement.metric == "reliability":
+            rate = quantities.failure_rate(requirement.of)
+            if rate is None:
+                cause = f"A test of '{requirement.of}' cannot be measured in time: it is not an exponential component or a series of them."
+                raise InputError.at(NOWHERE, cause, "Use --trials.")
+            self._node, self._scale = rate, 1 / running
+        elif not timed and requirement.metric == "mtbf":
+            self._node, self._scale = quantities.block(requirement.of), running
+        self._limit, self._goal = self._scale * limit(requirement), self._scale * limit(requirement, requirement.goal)
+        marginal = inference.marginals({self._node: settings.draws})[self._node]
+        self._probability = marginal.below(self._limit)
+        self._verdict = verdict(self._probability, requirement.confidence, marginal.effective)
+        self._today = Points.of(marginal, [self._limit, self._goal])
+        self._samples = [self._today]
+
+    def shortest(self) -> Demonstration:
+        plans = progress.each("Planning", self._shortest, range(_LISTED))
+        # Allowing more failures helps only a system that is probably good enough.
+        while len(plans) < _MOST_LISTED and self._probability.value > LIKELY and not self._result(plans).recommended:
+            plans.append(self._shortest(len(plans)))
+        return self._result(plans)
+
+    def given(self, amount: float, failures: int) -> Demonstration:
+        if not self._is_enough(self._best_for(amount, failures), amount, failures):
+            self._sample_at(amount, failures)
+        hazards = np.unique([self._goal, *(self._limit * np.array([0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3]))])[::-1]
+        values = self._scale / hazards if self._requirement.metric == "mtbf" else np.exp(-hazards / self._scale)
+        curve = zip(values.tolist(), self._passes(hazards, amount, failures).tolist(), strict=True)
+        return self._result([self._rated(amount, failures)], list(curve))
+
+    def _result(self, plans: Sequence[Plan], curve: Sequence[tuple[float, float]] = ()) -> Demonstration:
+        return Demonstration(
+            self._quantities.study,
+            self._settings,
+            self._requirement,
+            self._timed,
+            self._probability,
+            self._verdict,
+            plans,
+            curve,
+        )
+
+    def _outcome(self, amount: float, failures: int) -> Counts:
+        blocks: dict[str, None] = {self._requirement.of: None}
+        return Counts(amount, 0, failures, blocks) if self._timed else Counts(amount - failures, failures, 0, blocks)
+
+    def _passes(self, hazards: Array, amount: float, failures: int, fails: bool = False) -> Array:
+        if self._timed:
+            return np.asarray((special.gammainc if fails else special.gammaincc)(failures + 1, amount * hazards))
+        if failures >= amount:
+            return np.full(hazards.shape, float(not fails))
+        if fails:
+            return np.asarray(special.betainc(failures + 1, amount - failures, failure_probability(hazards)))
+        return np.asarray(special.betainc(amount - failures, failures + 1, np.exp(-hazards)))
+
+    def _after(self, points: Points, amount: float, failures: int) -> Array:
+        return points.weights(self._outcome(amount, failures).log_likelihood(points.values))
+
+    def _best_for(self, amount: float, failures: int) -> Points:
+        return max(self._samples, key=lambda points: points.effective(self._after(points, amount, failures)))
+
+    def _is_enough(self, points: Points, amount: float, failures: int) -> bool:
+        return points.effective(self._after(points, amount, failures)) >= self._settings.draws / 5
+
+    def _sample_at(self, amount: float, failures: int) -> bool:
+        """Draws afresh from the posterior as it would be after this outcome, where today's has few draws."""
+        if self._today.efficiency is None or len(self._samples) > _MOST_SAMPLES:
+            return False
+        outcome, draws = self._outcome(amount, failures), self._settings.draws // 2
+        try:
+            inference = Inference(
+                self._quantities, self._settings.seed + len(self._samples), draws, {self._node: outcome}
+            )
+            marginal = inference.marginals({self._node: draws})[self._node]
+        except UntrustworthyError:
+            return False
+        self._samples.append(Points.of(marginal, [self._limit, self._goal], outcome))
+        return True
+
+    def _least(self, reaches: Callable[[float], bool], failures: int, longest: float) -> float | None:
+        """The least amount for which something holds that stays true of any longer test."""
+        low, high = 0.0 if self._timed else float(failures), longest
+        if reaches(low):
+            return low
+        if not reaches(high):
+            return None
+        while high - low > (1e-8 * high if self._timed else 1):
+            middle = math.sqrt(max(low, high * 1e-6) * high) if high > 4 * low else (low + high) / 2
+            middle = middle if self._timed else min(max(math.floor(middle), low + 1), high - 1)
+            low, high = (low, middle) if reaches(middle) else (middle, high)
+        return high
+
+    def _classical(self, failures: int) -> float:
+        risk = 1 - self._requirement.confidence
+        if self._timed:
+            return float(special.gammainccinv(failures + 1, risk)) / self._limit
+        longest = math.ceil((failures + 50) * (2 + 2 / self._limit))
+        return (
+            self._least(
+                lambda n: self._passes(np.array([self._limit]), n, failures)[0] <= risk, failures, min(longest, 2**52)
+            )
+            or math.inf
+        )
+
+    def _shortest(self, failures: int) -> Plan:
+        classical = self._classical(failures)
+        longest = min(
+            classical * (1e6 if self._today.efficiency is None else _LONGEST), 2.0**52 if not self._timed else math.inf
+        )
+        points = self._samples[-1]
+        for _ in range(_MOST_SAMPLES):
+            amount = self._least(partial(self._shows, points, failures), failures, longest)
+            target = longest if amount is None else amount
+            if self._is_enough(points, target, failures):
+                break
+            # The answer lies where these draws are few, so it only says where to look next.
+            best = self._best_for(target, failures)
+            if not self._is_enough(best, target, failures) and not self._sample_at(target, failures):
+                break
+            points = self._best_for(target, failures)
+        return Plan(failures, classical) if amount is None else self._rated(amount, failures)
+
+    def _shows(self, points: Points, failures: int, amount: float) -> bool:
+        weights = self._after(points, amount, failures)
+        met = weights[points.values < self._limit].sum()
+        return bool(met and met >= self._requirement.confidence * weights.sum())
+
+    def _rated(self, amount: float, failures: int) -> Plan:
+        today, after = self._today, self._best_for(amount, failures)
+        weights = self._after(after, amount, failures)
+        with np.errstate(divide="ignore"):
+            passed = {id(p): p.weights(np.log(self._passes(p.values, amount, failures))) for p in (today, after)}
+        passing = max((today, after), key=lambda points: points.effective(passed[id(points)]))
+        failed = today.weights() * self._passes(today.values, amount, failures, fails=True)
+        return Plan(
+            failures,
+            self._classical(failures),
+            amount,
+            after.mean((after.values < self._limit).astype(float), weights),
+            today.mean(self._passes(today.values, amount, failures), today.weights()),
+            passing.mean((passing.values >= self._limit).astype(float), passed[id(passing)]),
+            today.mean((today.values < self._goal).astype(float), failed),
+            after.effective(weights) >= min(_TRUSTED, self._settings.draws / 5),
+        )

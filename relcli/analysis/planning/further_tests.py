@@ -1,0 +1,106 @@
+"""What some further tests would buy, and which to buy with a budget."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from relcli.analysis.assessment import proper_inference
+from relcli.analysis.planning.allocation import affordable, best_split
+from relcli.analysis.planning.preposterior import Preposterior, Test
+from relcli.errors import NOWHERE, InputError
+from relcli.model.diagram import SYSTEM
+from relcli.model.families.constant import Exponential, PassFail
+from relcli.model.quantities import Quantities
+from relcli.model.study import Requirement, Study
+from relcli.settings import Settings
+
+
+@dataclass(frozen=True)
+class Purchase:
+    tests: Mapping[str, float]
+    cost: float | None  # None if some block has no cost
+    expected_sd: float
+
+
+@dataclass(frozen=True)
+class FurtherTests:
+    study: Study
+    settings: Settings
+    of: str  # the block whose uncertainty is measured
+    timed: Mapping[str, bool]  # whether a block's amount is a time
+    sd_now: float
+    chosen: Purchase
+    budget: float | None = None
+    system_only: Purchase | None = None
+
+
+def is_bought_by_time(study: Study, block: str) -> bool:
+    return block in study.components and isinstance(study.components[block].family, Exponential)
+
+
+def _test(quantities: Quantities, block: str, timed: bool) -> Test:
+    """A trial is one demand of a pass/fail component, and otherwise one mission."""
+    if timed:
+        rate = quantities.failure_rate(block)
+        if rate is None:
+            cause = f"A test of '{block}' cannot be measured in time: it is not an exponential component or a series of them."
+            raise InputError.at(NOWHERE, cause, "Give a number of trials.")
+        return Test(block, True, rate)
+    unit = quantities.study.components.get(block)
+    on_demand = unit is not None and isinstance(unit.family, PassFail)
+    return Test(block, False, quantities.block(block, quantities.mission()._replace(own_clock=on_demand)))
+
+
+def _value(
+    study: Study, settings: Settings, requirement: Requirement | None, timed: Mapping[str, bool]
+) -> Preposterior:
+    inference = proper_inference(study, settings)
+    quantities = inference.quantities
+    target = (
+        quantities.block(requirement.of, quantities.mission(requirement.at))
+        if requirement
+        else quantities.block(SYSTEM)
+    )
+    return Preposterior(
+        inference, target, [_test(quantities, block, flag) for block, flag in timed.items()], settings.draws
+    )
+
+
+def _purchase(study: Study, value: Preposterior, tests: Mapping[str, float]) -> Purchase:
+    priced = all(
+        block in study.costs and value.tests[block].timed == is_bought_by_time(study, block) for block in tests
+    )
+    return Purchase(
+        tests,
+        sum(study.costs[block] * amount for block, amount in tests.items()) if priced else None,
+        value.expected_sd(tests),
+    )
+
+
+def add_tests(
+    study: Study,
+    settings: Settings,
+    requirement: Requirement | None,
+    amounts: Mapping[str, float],
+    timed: Mapping[str, bool],
+) -> FurtherTests:
+    value = _value(study, settings, requirement, timed)
+    return FurtherTests(
+        study, settings, requirement.of if requirement else SYSTEM, timed, value.sd, _purchase(study, value, amounts)
+    )
+
+
+def spend_budget(study: Study, settings: Settings, requirement: Requirement | None, budget: float) -> FurtherTests:
+    if not study.costs:
+        remedy = "Price one trial of each block that could be tested, as in `costs: {seeker: 2, system: 50}`."
+        raise InputError.at(study.where, "--budget needs `costs`, and the study has none.", remedy)
+    timed = {block: is_bought_by_time(study, block) for block in study.costs}
+    if budget / min(study.costs.values()) > 1e12:
+        raise InputError.at(NOWHERE, "The budget buys more than 1e12 tests.", "Give it in the same money as `costs`.")
+    value = _value(study, settings, requirement, timed)
+    chosen, system_only = _purchase(study, value, best_split(value, study.costs, budget)), None
+    if SYSTEM in study.costs:
+        system_only = _purchase(study, value, {SYSTEM: affordable(budget, study.costs[SYSTEM])})
+        chosen = system_only if system_only.expected_sd < chosen.expected_sd else chosen
+    return FurtherTests(
+        study, settings, requirement.of if requirement else SYSTEM, timed, value.sd, chosen, budget, system_only
+    )
