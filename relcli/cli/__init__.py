@@ -1,0 +1,1 @@
+"""The commands: the one layer where an error becomes an exit status."""

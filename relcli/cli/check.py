@@ -1,0 +1,83 @@
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from relcli.cli import options
+from relcli.cli.output import Format, complain, in_github_actions, show, write
+from relcli.cli.status import Status, tell, worst
+from relcli.errors import InputError, UntrustworthyError
+from relcli.settings import DEFAULT_DRAWS, DEFAULT_SEED, Settings
+
+if TYPE_CHECKING:
+    from relcli.analysis.gate import Checked
+
+_STATUSES = {"pass": Status.DONE, "fail": Status.FAILED, "undecided": Status.NO_ANSWER}
+
+
+def check(
+    paths: options.StudyPaths = None,
+    robust: Annotated[
+        bool, typer.Option("--robust", help="Require a pass under every counted variant of the priors.")
+    ] = False,
+    junit: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a JUnit report, with a case for each requirement.")
+    ] = None,
+    level: options.Level = None,
+    through: options.Through = None,
+    seed: options.Seed = DEFAULT_SEED,
+    draws: options.Draws = DEFAULT_DRAWS,
+    form: options.OutputFormat = Format.TABLE,
+) -> Status:
+    """Gate CI on the requirements.
+
+    Exits 0 if all pass, 1 if one fails, 2 on bad input, and 3 if there is no trustworthy answer.
+
+    \b
+    Example:
+      relcli check ship.yaml --junit reliability.xml
+    """
+    from relcli.analysis import gate
+    from relcli.cli.files import check_target, write_file
+    from relcli.cli.inputs import find_studies, open_study
+    from relcli.render import gate as render
+
+    results, statuses, inputs = [], [], []
+    for path in find_studies(paths):
+        inputs.append(str(path))
+        try:
+            study = open_study(path, through, level)
+            inputs += [file.path for file in study.files]
+            results.append(gate.check(str(path), study, Settings(seed, draws), robust))
+            statuses += [_STATUSES[verdict] for verdict in results[-1].verdicts]
+        except (InputError, UntrustworthyError) as error:
+            results.append(gate.Checked(str(path), error=error))
+            statuses.append(tell(error, str(path)))
+    if any(checked.assessment for checked in results):
+        show(render.gate_views(results), form)
+    if in_github_actions():
+        _tell_github(results, form)
+    if junit:
+        # Where a study could not be read, its record files are not all known.
+        unread = (
+            [str(junit)] if junit.suffix.lower() in (".csv", ".tsv", ".xlsx") and Status.BAD_INPUT in statuses else []
+        )
+        check_target(junit, [*inputs, *unread])
+        write_file(junit, render.junit(results))
+    return worst(statuses)
+
+
+def _tell_github(results: "list[Checked]", form: Format) -> None:
+    from relcli.render.gate import annotations, gate_views
+    from relcli.render.markdown import markdown
+
+    # The runner reads both streams, and standard output may have to stay JSON or CSV.
+    write(annotations(results), sys.stdout if form == Format.TABLE else sys.stderr, commands=True)
+    if summary := os.environ.get("GITHUB_STEP_SUMMARY"):
+        try:
+            with open(summary, "a", encoding="utf-8") as file:
+                file.write(markdown(gate_views(results).document()) + "\n")
+        except OSError as error:
+            complain(f"relcli: The job summary could not be written: {error.strerror}.")

@@ -1,0 +1,24 @@
+from relcli.cli import options
+from relcli.cli.output import Format, show
+from relcli.settings import DEFAULT_DRAWS, DEFAULT_SEED, Settings
+
+
+def growth(
+    path: options.StudyPath,
+    level: options.Level = None,
+    through: options.Through = None,
+    seed: options.Seed = DEFAULT_SEED,
+    draws: options.Draws = DEFAULT_DRAWS,
+    form: options.OutputFormat = Format.TABLE,
+) -> None:
+    """Follow the system's reliability phase by phase, against the planned curve.
+
+    \b
+    Example:
+      relcli growth test_fix_test.yaml
+    """
+    from relcli.analysis import growth as analysis
+    from relcli.cli.inputs import open_study
+    from relcli.render.growth import growth_views
+
+    show(growth_views(analysis.growth(open_study(path, through, level), Settings(seed, draws))), form)

@@ -1,0 +1,61 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from relcli.cli import options
+from relcli.cli.files import check_target, write_file
+from relcli.cli.output import show_document
+from relcli.errors import InputError, Location
+from relcli.extras import missing_extra
+from relcli.render.document import Paragraph
+from relcli.settings import DEFAULT_DRAWS, DEFAULT_SEED, Settings
+
+
+def report(
+    path: options.StudyPath,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE.html", help="Where to write the page.")
+    ] = Path("report.html"),
+    figures: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also save each figure there, as SVG and PNG.")
+    ] = None,
+    level: options.Level = None,
+    through: options.Through = None,
+    seed: options.Seed = DEFAULT_SEED,
+    draws: options.Draws = DEFAULT_DRAWS,
+) -> None:
+    """Write one self-contained page for a review board.
+
+    \b
+    Example:
+      relcli report ship.yaml -o ship.html --figures slides
+    """
+    try:
+        import jinja2  # noqa: F401
+        import matplotlib  # noqa: F401
+    except ImportError:
+        raise missing_extra("report", "`relcli report`") from None
+    from relcli.analysis.dossier import dossier
+    from relcli.cli.inputs import open_study
+    from relcli.render.report.page import Page
+
+    study = open_study(path, through, level)
+    inputs = [file.path for file in study.files]
+    check_target(output, inputs)
+    if figures:
+        try:
+            figures.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError.at(
+                Location(str(figures)), f"This folder cannot be made: {error.strerror}.", "Choose another."
+            ) from None
+    page = Page(dossier(study, Settings(seed, draws)))
+    write_file(output, page.html())
+    written = f"Wrote {output}"
+    if figures:
+        for name, content in page.figure_files():
+            check_target(figures / name, inputs)
+            write_file(figures / name, content)
+        written += f", and its figures in {figures}"
+    show_document([Paragraph(f"{written}.")])

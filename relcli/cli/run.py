@@ -1,0 +1,47 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from relcli.cli import options
+from relcli.cli.output import Format, show
+from relcli.settings import DEFAULT_DRAWS, DEFAULT_SEED, Settings
+
+
+def run(
+    path: options.StudyPath,
+    at: Annotated[
+        list[str] | None, typer.Option(metavar="TIME", help="Also give the reliability at this time. Repeatable.")
+    ] = None,
+    level: options.Level = None,
+    through: options.Through = None,
+    save_draws: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Write joint draws of every block's reliability.")
+    ] = None,
+    everything: options.Everything = False,
+    seed: options.Seed = DEFAULT_SEED,
+    draws: options.Draws = DEFAULT_DRAWS,
+    form: options.OutputFormat = Format.TABLE,
+) -> None:
+    """Assess a study. Exits 0 whatever the verdict.
+
+    \b
+    Example:
+      relcli run ship.yaml --at "15 days" --level 90%
+    """
+    from relcli.analysis.assessment import assess
+    from relcli.cli.files import check_target, write_file
+    from relcli.cli.inputs import open_study, time_value
+    from relcli.render.run_data import run_views
+
+    study = open_study(path, through, level)
+    settings = Settings(seed, draws, tuple(time_value("--at", text, study, zero=True) for text in at or ()))
+    if save_draws:
+        check_target(save_draws, (file.path for file in study.files))
+    assessment = assess(study, settings)
+    if save_draws:
+        from relcli.analysis.joint_draws import joint_hazards
+        from relcli.render.csv_text import draws_csv
+
+        write_file(save_draws, draws_csv(joint_hazards(study, settings)))
+    show(run_views(assessment, everything), form)

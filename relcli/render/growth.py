@@ -1,0 +1,148 @@
+"""Reliability growth, in each form."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from relcli.analysis.growth import Growth, PhaseResult
+from relcli.model.diagram import SYSTEM
+from relcli.render import numbers, sentences
+from relcli.render.document import Column, CsvRow, Heading, Paragraph, Part, Span, Spans, Table, Views
+from relcli.render.run_data import JSON_FORMAT, estimate_json, fields_of, run_json, summary_row
+from relcli.render.run_tables import belief_table, classical_key, classical_reliability, tally_cell
+
+_PHASE = Column("Phase", prose=True)
+
+
+def _row(result: PhaseResult) -> list[str]:
+    planned = numbers.stated(result.phase.planned) if result.phase.planned else ""
+    if result.assessment is None or result.mode is None or result.bound is None:
+        return [result.phase.name, "none yet", "", "", "", planned, ""]
+    system = result.assessment.blocks[SYSTEM]
+    # The peak of a smoothed density is good to about a tenth of an sd.
+    mode_error = 0.05 * (system.posterior.sd or 0) * (result.assessment.effective_draws is not None)
+    return [
+        result.phase.name,
+        numbers.mean_reliability(system.posterior, system.failure_probability),
+        numbers.reliability(result.mode, None, mode_error),
+        numbers.reliability(1 - result.bound.value, result.bound.value, result.bound.mcse),
+        numbers.reliability_interval(system.posterior, system.failure_probability),
+        planned,
+        numbers.chance(result.on_track) if result.on_track else "",
+    ]
+
+
+def growth_tables(growth: Growth) -> Iterator[Part]:
+    level = sentences.level(growth.study)
+    titles = ("Mean", "Most likely", f"{level} bound", f"{level} interval", "Planned", "On track")
+    yield Table([_PHASE, *map(Column, titles)], [_row(result) for result in growth.phases])
+    yield Paragraph(
+        "Each row uses all records up to that phase. The bound is one-sided; on track is P(reliability > planned).",
+        quiet=True,
+    )
+    yield from (
+        Paragraph(f"{result.phase.name}: {result.problem}", quiet=True) for result in growth.phases if result.problem
+    )
+
+
+def classical_tables(growth: Growth) -> Iterator[Part]:
+    study, fit = growth.study, growth.fit
+    written = numbers.number if fit and fit.kind == "continuous" else numbers.reliability
+    rows = [
+        [
+            result.phase.name,
+            tally_cell(result.tests, study),
+            str(result.other_records or ""),
+            classical_reliability(result.classical),
+            written(fit.by_phase[index]) if fit and index in fit.by_phase else "",
+        ]
+        for index, result in enumerate(growth.phases)
+    ]
+    titles = ("System failures", "Other records", "Classical", "Crow-AMSAA" + " MTBF" * (written is numbers.number))
+    yield Heading("Each phase on its own")
+    yield Table([_PHASE, *map(Column, titles)], rows)
+    yield from classical_key([row[3] for row in rows], study)
+    text = growth.fit_note
+    if fit:
+        current = (
+            f"MTBF {numbers.number(fit.current)} {study.time_unit}"
+            if fit.kind == "continuous"
+            else f"reliability {numbers.reliability(fit.current)}"
+        )
+        trend = "growth" if fit.shape < 1 else "no growth"
+        text = f"The {fit.kind} Crow-AMSAA fit has shape {fit.shape:.3f} ({trend}), scale {fit.scale:.4g} and current {current}. {text}"
+    yield Paragraph(text.strip())
+
+
+def _document(growth: Growth) -> Iterator[Part]:
+    study, last = growth.study, growth.phases[-1]
+    assert last.assessment
+    yield Heading(f"{study.name}: reliability growth", 1)
+    if last.on_track and last.phase.planned:
+        chance = sentences.in_words(numbers.chance(last.on_track))
+        yield Paragraph(
+            f"The probability that the system is on track in {last.phase.name}, above its planned {numbers.stated(last.phase.planned)}, is {chance}."
+        )
+    yield from sentences.headline(last.assessment)
+    yield from sentences.warnings(last.assessment)
+    yield Heading(f"System reliability{sentences.at_time(study)} by phase")
+    yield from growth_tables(growth)
+    assessed = [(result.phase, result.assessment) for result in growth.phases if result.assessment]
+    for phase, assessment in assessed[:-1]:
+        if any(warning.code == "projection" for warning in assessment.warnings):
+            yield Paragraph(f"{phase.name} is a projection: it leans on a change that had not been tested.", quiet=True)
+    summaries = [(phase, assessment.blocks[SYSTEM].posterior) for phase, assessment in assessed]
+    spans = [Span(phase.name, s.lower or 0, s.mean or 0, s.upper or 0, phase.planned) for phase, s in summaries]
+    yield Spans(spans, "o is the mean, ( ) the interval, | the planned value.")
+    yield from classical_tables(growth)
+    yield from belief_table(last.assessment, [name for name in study.components if study.changes(name)])
+
+
+def _figures(result: PhaseResult) -> dict[str, Any]:
+    return {
+        "name": result.phase.name,
+        "planned": result.phase.planned,
+        **estimate_json("on_track", result.on_track),
+        "mode": result.mode,
+        "bound": 1 - result.bound.value if result.bound else None,
+        "bound_mcse": result.bound.mcse if result.bound else None,
+    }
+
+
+def _json(growth: Growth) -> dict[str, Any]:
+    fit = growth.fit
+    return {
+        "format": JSON_FORMAT,
+        "name": growth.study.name,
+        "phases": [
+            {
+                **(run_json(result.assessment) if result.assessment else {}),
+                **_figures(result),
+                "tests": vars(result.tests),
+                "classical": {
+                    "reliability": fields_of(result.classical.reliability),
+                    "mtbf": fields_of(result.classical.mtbf),
+                },
+                "error": result.problem or None,
+            }
+            for result in growth.phases
+        ],
+        "crow_amsaa": {key: getattr(fit, key) for key in ("kind", "shape", "scale", "current")} if fit else None,
+        "crow_amsaa_note": growth.fit_note or None,
+    }
+
+
+def _rows(growth: Growth) -> Iterator[CsvRow]:
+    for index, result in enumerate(growth.phases):
+        figures = _figures(result)
+        yield {
+            "phase": figures.pop("name"),
+            **summary_row(result.assessment.blocks[SYSTEM].posterior if result.assessment else None),
+            **figures,
+            **{key: getattr(result.tests, key) for key in ("trials", "trial_failures", "time", "time_failures")},
+            "classical": getattr(result.classical.reliability, "estimate", None),
+            "crow_amsaa": growth.fit.by_phase.get(index) if growth.fit else None,
+        }
+
+
+def growth_views(growth: Growth) -> Views:
+    return Views(lambda: list(_document(growth)), lambda: _json(growth), lambda: list(_rows(growth)))

@@ -1,0 +1,138 @@
+"""Numbers for people: no more digits than the Monte Carlo error supports, and never a false 0 or 1."""
+
+import math
+from decimal import Decimal
+
+from relcli.engine.summaries import Estimate, Summary
+
+_SHORT_UNITS = {"hours": "h", "hour": "h", "minutes": "min", "seconds": "s"}
+
+
+def _decimals(value: float, digits: int) -> int:
+    return digits - 1 - math.floor(math.log10(abs(value)))
+
+
+def _supported(value: float, error: float, wanted: int) -> int:
+    """Decimals whose last is no finer than the error, but enough to show the value's first digit."""
+    return max(min(wanted, math.floor(-math.log10(error))), _decimals(value, 1)) if error else wanted
+
+
+def _written(value: float, decimals: int) -> str:
+    if 1e-3 <= abs(value) < 1e7:
+        return f"{round(value, decimals):,.{max(decimals, 0)}f}"
+    mantissa, exponent = f"{value:.{max(decimals - _decimals(value, 1), 0)}e}".split("e")
+    return f"{mantissa}e{int(exponent)}"
+
+
+def number(value: float | None, error: float | None = 0.0, digits: int = 4) -> str:
+    if value is None or math.isinf(value):
+        return "infinite"
+    if value == 0:
+        return "0"
+    if error is None:
+        return "~" + _written(value, _decimals(value, 1))
+    return _written(
+        value, _supported(value, error, _decimals(value, digits if 1e-3 <= abs(value) < 1e7 else min(digits, 3)))
+    )
+
+
+def stated(value: float) -> str:
+    """A number that the user gave, as they gave it."""
+    return f"{value:,.12g}"
+
+
+def stated_percent(value: float) -> str:
+    return f"{Decimal(repr(value)).scaleb(2).normalize():f}%"
+
+
+def reliability(value: float, complement: float | None = None, error: float = 0.0, exact: bool = True) -> str:
+    """`complement` is 1 − value with its own digits."""
+    complement = 1 - value if complement is None else complement
+    if value == 0 or complement == 0:
+        return ("1" if value else "0") if exact else ("> 0.999999" if value else "< 1e-6")
+    smaller = min(value, complement)
+    decimals = _supported(smaller, error, max(3, _decimals(smaller, 2)))
+    if complement < 1e-6:
+        return f"1 - {_written(complement, decimals)}"
+    return _written(value, decimals)
+
+
+def _point(works: Summary, fails: Summary | None, key: str, mirror: str) -> str:
+    error = getattr(works, "mcse" if key == "mean" else f"{key}_mcse") or 0.0
+    if fails:
+        error = getattr(fails, "mcse" if key == "mean" else f"{mirror}_mcse") or error
+    return reliability(getattr(works, key), getattr(fails, mirror) if fails else None, error, exact=not works.sd)
+
+
+def mean_reliability(works: Summary | None, fails: Summary | None = None) -> str:
+    return _point(works, fails, "mean", "mean") if works else "improper"
+
+
+def reliability_limits(works: Summary, fails: Summary | None = None) -> tuple[str, str]:
+    return _point(works, fails, "lower", "upper"), _point(works, fails, "upper", "lower")
+
+
+def reliability_interval(works: Summary, fails: Summary | None = None) -> str:
+    return "({}, {})".format(*reliability_limits(works, fails)) if works.sd else ""
+
+
+def _digits_for(summary: Summary) -> int:
+    """Enough to tell the ends of a narrow interval apart."""
+    if summary.lower is None or summary.upper is None or not 0 < summary.upper - summary.lower < abs(summary.upper):
+        return 4
+    return min(max(4, 2 + math.ceil(math.log10(abs(summary.upper) / (summary.upper - summary.lower)))), 12)
+
+
+def mean(summary: Summary, missing: str = "infinite") -> str:
+    return missing if summary.mean is None else number(summary.mean, summary.mcse, _digits_for(summary))
+
+
+def median(summary: Summary) -> str:
+    return number(summary.median, summary.median_mcse, _digits_for(summary))
+
+
+def interval(summary: Summary) -> str:
+    if summary.lower == summary.upper:
+        return ""
+    digits = _digits_for(summary)
+    return (
+        f"({number(summary.lower, summary.lower_mcse, digits)} to {number(summary.upper, summary.upper_mcse, digits)})"
+    )
+
+
+def chance(estimate: Estimate, beside: float | None = None) -> str:
+    """A probability in per cent. It gets the digits that it takes to tell it from `beside`."""
+    value, error = 100 * estimate.value, 100 * estimate.mcse
+    smaller = min(value, 100 - value)
+    if smaller < 1e-4 or smaller <= 1.5 * error:
+        limit = max(smaller + 3 * error, 1e-4)
+        decimals = max(_decimals(limit, 1), 0)
+        limit = min(math.ceil(limit * 10**decimals - 1e-6) / 10**decimals, 100)
+        return f"< {limit:.{decimals}f}%" if value < 50 else f"> {100 - limit:.{decimals}f}%"
+    decimals = max(_supported(smaller, error, max(1, _decimals(smaller, 2))), 0)
+    if beside is not None and abs(value - 100 * beside) > max(3.5 * error, 1e-11):
+        while round(value, decimals) == round(100 * beside, decimals):
+            decimals += 1
+    return f"{value:.{decimals}f}%"
+
+
+def change(difference: Estimate, in_points: bool = False) -> str:
+    if difference.is_noise or (in_points and abs(difference.value) < 1e-8):
+        return "none"
+    scale = 100 if in_points else 1
+    size = number(abs(scale * difference.value), scale * difference.mcse, 2)
+    return f"{'+' if difference.value > 0 else '-'}{size}{' points' if in_points else ''}"
+
+
+def short_unit(unit: str) -> str:
+    return _SHORT_UNITS.get(unit, unit)
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{stated(count)} {noun}{'s' * (count != 1)}"
+
+
+def joined(names: list[str], most: int = 8) -> str:
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)

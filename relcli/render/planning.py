@@ -1,0 +1,249 @@
+"""Test plans, in each form."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from relcli.analysis.planning.demonstration import LIKELY, Demonstration, Plan
+from relcli.analysis.planning.further_tests import FurtherTests, Purchase
+from relcli.engine.summaries import Estimate, finite
+from relcli.model.diagram import SYSTEM
+from relcli.model.study import Study
+from relcli.render import numbers, sentences
+from relcli.render.document import Column, CsvRow, Heading, Paragraph, Part, Table, Views
+from relcli.render.run_data import JSON_FORMAT, estimate_json, provenance
+
+_HOPELESS = 0.1
+
+
+def _rounded_up(amount: float, timed: bool) -> str:
+    """Upwards, so that the test as printed is long enough."""
+    if timed and 0 < amount < math.inf:
+        step = 10.0 ** (math.floor(math.log10(amount)) - 3)
+        amount = math.ceil(amount / step - 1e-6) * step
+    return numbers.stated(amount)
+
+
+def _amount(study: Study, amount: float, timed: bool) -> str:
+    return f"{_rounded_up(amount, True)} {study.time_unit}" if timed else numbers.counted(amount, "trial")
+
+
+def _name(block: str) -> str:
+    return "the system" if block == SYSTEM else block
+
+
+def _chance(estimate: Estimate | None) -> str:
+    return numbers.chance(estimate) if estimate else "-"
+
+
+def _test(result: Demonstration, plan: Plan) -> str:
+    allowed = f"at most {numbers.counted(plan.failures, 'failure')}" if plan.failures else "no failure"
+    return f"{_amount(result.study, plan.amount or 0, result.timed)} with {allowed}"
+
+
+def advice(result: Demonstration) -> str:
+    requirement, confidence = result.requirement, numbers.stated_percent(result.requirement.confidence)
+    claim, block = sentences.claim(result.study, requirement), _name(requirement.of)
+    today = sentences.in_words(numbers.chance(result.probability, requirement.confidence))
+    possible = [(plan, plan.pass_probability) for plan in result.plans if plan.pass_probability]
+    if result.operating_characteristic:
+        (plan,) = result.plans
+        enough = plan.probability is not None and plan.probability.value >= requirement.confidence
+        after = (
+            sentences.in_words(numbers.chance(plan.probability, requirement.confidence))
+            if plan.probability
+            else "undefined"
+        )
+        unlikely = (
+            " It will almost surely be failed, so it is not a good plan."
+            if possible and possible[0][1].value < _HOPELESS
+            else ""
+        )
+        return (
+            f"The chance of passing {_test(result, plan)} is {sentences.in_words(_chance(plan.pass_probability))}. After the narrowest pass, the probability "
+            f"that {claim} would be {after}, which {'reaches' if enough else 'falls short of'} the {confidence} asked for.{unlikely}"
+        )
+    if result.verdict == "pass":
+        return f"No more testing is needed: the probability that {claim} is already {today}, and the requirement asks for {confidence}."
+    standing = f"Today the probability that {claim} is {today}, and the requirement asks for {confidence}."
+    if plan_found := result.recommended:
+        return f"Test {block} for {_test(result, plan_found)}: the chance of passing is {sentences.in_words(_chance(plan_found.pass_probability))}. {standing}"
+    if not possible or result.probability.value < _HOPELESS:
+        outlook = (
+            "Any test that would show it will almost surely be failed."
+            if possible
+            else "No test of a sensible length would show it."
+        )
+        return f"Improve {block} before testing it. {standing} {outlook}"
+    best, chance = max(possible, key=lambda pair: pair[1].value)
+    verdict = "will almost surely be failed" if chance.value < _HOPELESS else "is more likely to be failed than passed"
+    return (
+        f"Consider improving {block} first: each of these tests {verdict}. The best is {_test(result, best)}, "
+        f"with a chance of {sentences.in_words(_chance(chance))}. {standing}"
+    )
+
+
+def _demonstration_document(result: Demonstration) -> Iterator[Part]:
+    study, requirement = result.study, result.requirement
+    unit = study.time_unit.capitalize() if result.timed else "Trials"
+    rows = [
+        [
+            str(plan.failures),
+            "none" if plan.amount is None else _rounded_up(plan.amount, result.timed) + " ?" * (not plan.trusted),
+            numbers.chance(plan.probability, requirement.confidence) if plan.probability else "-",
+            *map(_chance, (plan.pass_probability, plan.consumer_risk, plan.producer_risk)),
+            _rounded_up(plan.classical, result.timed),
+        ]
+        for plan in result.plans
+    ]
+    titles = (
+        "Failures allowed",
+        unit,
+        "P(met) after",
+        "Chance to pass",
+        "Consumer's risk",
+        "Producer's risk",
+        f"Classical {unit.lower()}",
+    )
+    aim = f"the goal of {numbers.stated(requirement.goal)}" if requirement.goal else "it"
+    yield Heading(f"{study.name}: test plan", 1)
+    yield Paragraph(advice(result))
+    yield Table([Column(title) for title in titles], rows)
+    yield Paragraph(
+        f"Consumer's risk: P(the requirement is not met, given a pass). Producer's risk: P({aim} is met, given a fail). "
+        f"Classical: the test needed with no prior and no earlier records. A plan is advised once its chance to pass reaches {LIKELY:.0%}.",
+        quiet=True,
+    )
+    if not all(plan.trusted for plan in result.plans):
+        yield Paragraph(
+            "?: this plan lies so far in the posterior's tail that its figures cannot be trusted.", "Warning"
+        )
+    if result.operating_characteristic:
+        written = numbers.number if requirement.metric == "mtbf" else numbers.reliability
+        curve = [
+            [written(value), numbers.chance(Estimate(chance))] for value, chance in result.operating_characteristic
+        ]
+        yield Heading("Operating characteristic")
+        yield Table(
+            [Column("True MTBF" if requirement.metric == "mtbf" else "True reliability"), Column("Chance to pass")],
+            curve,
+        )
+
+
+def _plan_json(result: Demonstration, plan: Plan) -> dict[str, Any]:
+    def amount(value: float | None) -> float | None:
+        value = None if value is None else finite(value)
+        return value if value is None or result.timed else int(value)
+
+    return {
+        "failures": plan.failures,
+        "time" if result.timed else "trials": amount(plan.amount),
+        **estimate_json("probability", plan.probability),
+        **estimate_json("pass_probability", plan.pass_probability),
+        **estimate_json("posterior_consumer_risk", plan.consumer_risk),
+        **estimate_json("posterior_producer_risk", plan.producer_risk),
+        "classical": amount(plan.classical),
+        "trusted": plan.trusted,
+    }
+
+
+def demonstration_views(result: Demonstration) -> Views:
+    def json() -> dict[str, Any]:
+        stated = {key: value for key, value in vars(result.requirement).items() if key != "where"}
+        return {
+            "format": JSON_FORMAT,
+            "name": result.study.name,
+            "advice": advice(result),
+            "requirement": {
+                **stated,
+                "probability": result.probability.value,
+                "mcse": result.probability.mcse,
+                "verdict": result.verdict,
+            },
+            "plans": [_plan_json(result, plan) for plan in result.plans],
+            "operating_characteristic": [
+                {"value": finite(value), "pass_probability": chance}
+                for value, chance in result.operating_characteristic
+            ],
+            "run": provenance(result.study, result.settings.seed, result.settings.draws),
+        }
+
+    return Views(
+        lambda: list(_demonstration_document(result)), json, lambda: [_plan_json(result, plan) for plan in result.plans]
+    )
+
+
+def _bought(result: FurtherTests, purchase: Purchase) -> str:
+    tests = [
+        f"{_amount(result.study, n, result.timed[block])} of {_name(block)}" for block, n in purchase.tests.items() if n
+    ]
+    return numbers.joined(tests, 30) or "nothing"
+
+
+def _sd(result: FurtherTests, value: float) -> str:
+    return numbers.number(value, value / math.sqrt(min(result.settings.draws, 40_000)), 3)
+
+
+def _shrinkage(result: FurtherTests, purchase: Purchase) -> str:
+    return sentences.share_of_variance(1 - purchase.expected_sd / result.sd_now) if result.sd_now else "0%"
+
+
+def _further_document(result: FurtherTests) -> Iterator[Part]:
+    chosen, study = result.chosen, result.study
+    effect = (
+        f"The sd of {'system reliability' if result.of == SYSTEM else f'the reliability of {result.of}'} is expected to fall from "
+        f"{_sd(result, result.sd_now)} to {_sd(result, chosen.expected_sd)}, by {sentences.in_words(_shrinkage(result, chosen))}."
+    )
+    yield Heading(f"{study.name}: further tests", 1)
+    if result.budget is None:
+        yield Paragraph(f"Add {_bought(result, chosen)}. {effect}")
+    elif any(chosen.tests.values()):
+        yield Paragraph(f"Spend the budget of {numbers.stated(result.budget)} on {_bought(result, chosen)}. {effect}")
+    else:
+        yield Paragraph(f"A budget of {numbers.stated(result.budget)} buys no test that would tell anything new.")
+    options = {"as asked" if result.budget is None else "best split": chosen, "system tests only": result.system_only}
+    rows = [["today", "", "", _sd(result, result.sd_now), ""]] + [
+        [
+            name,
+            _bought(result, p),
+            "" if p.cost is None else numbers.stated(p.cost),
+            _sd(result, p.expected_sd),
+            _shrinkage(result, p),
+        ]
+        for name, p in options.items()
+        if p
+    ]
+    yield Table(
+        [Column("Plan"), Column("Tests", prose=True), Column("Cost"), Column("Expected sd"), Column("Less by")], rows
+    )
+    if result.budget is not None and not result.system_only:
+        yield Paragraph("Give `system` a cost to see this beside spending it all on system tests.", quiet=True)
+
+
+def further_views(result: FurtherTests) -> Views:
+    def json() -> dict[str, Any]:
+        return {
+            "format": JSON_FORMAT,
+            "name": result.study.name,
+            "of": result.of,
+            "budget": result.budget,
+            "sd_now": result.sd_now,
+            **_purchase_json(result, result.chosen),
+            "system_only": _purchase_json(result, result.system_only) if result.system_only else None,
+            "run": provenance(result.study, result.settings.seed, result.settings.draws),
+        }
+
+    def rows() -> Iterator[CsvRow]:
+        for name, purchase in (("chosen", result.chosen), ("system_only", result.system_only)):
+            if purchase:
+                totals = {"cost": purchase.cost, "sd_now": result.sd_now, "expected_sd": purchase.expected_sd}
+                for block, amount in (purchase.tests or {"": 0}).items():
+                    unit = result.study.time_unit if result.timed.get(block) else "trials"
+                    yield {"plan": name, "block": block, "amount": amount, "unit": unit, **totals}
+
+    return Views(lambda: list(_further_document(result)), json, lambda: list(rows()))
+
+
+def _purchase_json(result: FurtherTests, purchase: Purchase) -> dict[str, Any]:
+    tests = {block: amount if result.timed[block] else int(amount) for block, amount in purchase.tests.items()}
+    return {"tests": tests, "cost": purchase.cost, "expected_sd": purchase.expected_sd}

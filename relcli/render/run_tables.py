@@ -1,0 +1,303 @@
+"""The tables of an assessment."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from relcli.analysis.results import Assessment, Belief, Classical, ClassicalFigure, StatedPrior
+from relcli.analysis.tallies import Tally, records_by_block
+from relcli.engine.summaries import Estimate, Summary
+from relcli.model.diagram import SYSTEM
+from relcli.model.families.life import LifePrior
+from relcli.model.records import Opinion
+from relcli.model.study import RecordFile, Study
+from relcli.render import numbers, sentences
+from relcli.render.document import Column, Heading, Paragraph, Part, Table
+from relcli.render.outline import WORST, Entry, outline, ranked
+
+_BLOCK = Column("Block", prose=True)
+_COMPONENT = Column("Component", prose=True)
+
+
+def run_document(assessment: Assessment, everything: bool = False) -> list[Part]:
+    entries = outline(assessment, everything)
+    shown = list(dict.fromkeys(entry.name for entry in entries if entry.name))
+    return [
+        Heading(assessment.study.name, 1),
+        *sentences.headline(assessment),
+        *sentences.warnings(assessment),
+        *reliability_table(assessment, entries),
+        *mtbf_table(assessment, shown),
+        *curve_table(assessment, shown if everything else [SYSTEM]),
+        *prior_table(assessment, shown),
+        *parameter_table(assessment, shown),
+        *belief_table(assessment, shown),
+        *risk_table(assessment, everything),
+        *file_table(assessment.study),
+        Paragraph(sentences.method(assessment)),
+    ]
+
+
+def _interval_column(study: Study) -> Column:
+    return Column(f"{sentences.level(study)} interval")
+
+
+def tally_cell(tally: Tally, study: Study) -> str:
+    parts = [
+        tally.trials and f"{tally.trial_failures:.0f}/{tally.trials:.0f}",
+        tally.time and f"{tally.time_failures:.0f}/{tally.time:.6g} {numbers.short_unit(study.time_unit)}",
+        tally.lifetimes and f"{tally.lifetime_failures:.0f}/{tally.lifetimes:.0f} units",
+        tally.readings and f"{tally.readings} readings",
+    ]
+    return ", ".join(part for part in parts if isinstance(part, str))
+
+
+def classical_reliability(classical: Classical) -> str:
+    figure = classical.reliability
+    if figure is None:
+        return ""
+    if figure.lower is None or figure.upper is None or figure.bound is None:
+        complement = classical.hazard if (classical.hazard or 0) < 1e-9 else None
+        return f"{numbers.reliability(figure.estimate or 0.0, complement)} {'f' if classical.basis == 'fit' else 'm'}"
+    if figure.estimate in (None, 1.0):
+        return f"> {numbers.reliability(figure.bound)} b"
+    return "{} ({}, {})".format(
+        *(numbers.reliability(value or 0.0) for value in (figure.estimate, figure.lower, figure.upper))
+    )
+
+
+def classical_mtbf(figure: ClassicalFigure | None) -> str:
+    if figure is None:
+        return ""
+    if figure.estimate is None:
+        return f"> {numbers.number(figure.bound)} b"
+    return "{} ({} to {})".format(*map(numbers.number, (figure.estimate, figure.lower, figure.upper)))
+
+
+def classical_key(cells: Sequence[str], study: Study) -> Iterator[Paragraph]:
+    marks = {
+        "b": f"no failures, so the one-sided {sentences.level(study)} lower bound",
+        "m": "from the members' figures",
+        "f": "from the maximum-likelihood fit",
+    }
+    if used := [
+        f"{mark}: {meaning}" for mark, meaning in marks.items() if any(cell.endswith(f" {mark}") for cell in cells)
+    ]:
+        yield Paragraph("; ".join(used) + ".", quiet=True)
+
+
+def reliability_table(assessment: Assessment, entries: Sequence[Entry]) -> Iterator[Part]:
+    study, records = assessment.study, records_by_block(assessment.study)
+    rows, left_out = [], []
+    for entry in entries:
+        if entry.name is None or entry.again:
+            rows.append([entry.label, *[""] * 5])
+            continue
+        block = assessment.blocks[entry.name]
+        rows.append(
+            [
+                entry.label,
+                tally_cell(Tally.of(records[entry.name]), study),
+                numbers.mean_reliability(block.prior, block.prior_failure_probability),
+                numbers.mean_reliability(block.posterior, block.failure_probability),
+                numbers.reliability_interval(block.posterior, block.failure_probability),
+                classical_reliability(block.classical),
+            ]
+        )
+        left_out += (
+            [f"{entry.name}, {numbers.joined(list(block.classical.left_out))}"] if block.classical.left_out else []
+        )
+    yield Heading(f"Reliability{sentences.at_time(study)}")
+    yield Table(
+        [_BLOCK, Column("Failures"), Column("Prior"), Column("Mean"), _interval_column(study), Column("Classical")],
+        rows,
+    )
+    yield from classical_key([row[-1] for row in rows], study)
+    if left_out:
+        yield Paragraph(f"Records left out of the classical figures: {'; '.join(left_out)}.", quiet=True)
+    if hidden := len(assessment.blocks) - len({entry.name for entry in entries if entry.name}):
+        yield Paragraph(
+            f"These are the top levels and the worst components; --all shows the other {hidden:,} blocks.", quiet=True
+        )
+
+
+def mtbf_table(assessment: Assessment, shown: Sequence[str]) -> Iterator[Part]:
+    study = assessment.study
+    rows = [
+        [
+            name,
+            numbers.mean(block.mtbf),
+            numbers.median(block.mtbf),
+            numbers.interval(block.mtbf),
+            classical_mtbf(block.classical.mtbf),
+        ]
+        for name in shown
+        if (block := assessment.blocks[name]).mtbf
+    ]
+    if rows:
+        yield Heading(f"MTBF in {study.time_unit}")
+        yield Table([_BLOCK, Column("Mean"), Column("Median"), _interval_column(study), Column("Classical")], rows)
+    if any(row[1].startswith("~") for row in rows):
+        yield Paragraph(
+            "~: the variance is infinite, so this mean is rough and probably low. Use the median.", quiet=True
+        )
+
+
+def curve_table(assessment: Assessment, names: Sequence[str]) -> Iterator[Part]:
+    study = assessment.study
+    rows = [
+        [
+            name,
+            numbers.stated(point.time),
+            numbers.mean_reliability(point.reliability, point.failure_probability),
+            numbers.reliability_interval(point.reliability, point.failure_probability),
+        ]
+        for name in names
+        for point in assessment.blocks[name].curve
+    ]
+    if rows:
+        yield Heading("Reliability over time")
+        yield Table([_BLOCK, Column(f"At ({study.time_unit})"), Column("Mean"), _interval_column(study)], rows)
+
+
+def worth(prior: StatedPrior, study: Study) -> str:
+    if not prior.worth:
+        return ""
+    rounded = {key: float(f"{value:.4g}") for key, value in prior.worth.items()}
+    if "trials" in rounded:
+        return numbers.counted(rounded["trials"], "trial")
+    return f"{numbers.counted(rounded['failures'], 'failure')} in {numbers.stated(rounded['time'])} {numbers.short_unit(study.time_unit)}"
+
+
+def prior_table(assessment: Assessment, shown: Sequence[str]) -> Iterator[Part]:
+    study = assessment.study
+    types = dict.fromkeys(study.components[name].type for name in shown if name in study.components)
+    priors = {name: prior for name in types if (prior := assessment.blocks[name].stated_prior)}
+    rows = [
+        [name, prior.distribution, worth(prior, study), (prior.source or "").replace("_", " ")]
+        for name, prior in priors.items()
+    ]
+    for name, records in records_by_block(study).items():
+        rows += [
+            [name, sentences.opinion(record), numbers.counted(record.trials, "trial"), "opinion"]
+            for record in records
+            if isinstance(record, Opinion) and name in shown
+        ]
+    if rows:
+        yield Heading("Priors")
+        yield Table([_BLOCK, Column("Distribution", prose=True), Column("Worth"), Column("Source")], rows)
+    yield from (Paragraph(f"{name}, {prior.note}.", quiet=True) for name, prior in priors.items() if prior.note)
+
+
+def _parameter_rows(
+    owner: str, parameters: Mapping[str, Summary], fit: Mapping[str, float], names: Mapping[str, str]
+) -> Iterator[list[str]]:
+    for index, (name, summary) in enumerate(parameters.items()):
+        fitted = numbers.number(fit[name]) if name in fit else ""
+        label = names.get(name, name.replace("_", " "))
+        yield [
+            "" if index else owner,
+            label,
+            numbers.mean(summary, "none"),
+            numbers.median(summary),
+            numbers.interval(summary),
+            fitted,
+        ]
+
+
+def parameter_table(assessment: Assessment, shown: Sequence[str]) -> Iterator[Part]:
+    study = assessment.study
+    rows: list[list[str]] = []
+    for name in dict.fromkeys(study.components[name].type for name in shown if name in study.components):
+        block, prior = assessment.blocks[name], study.design(name)[1].prior
+        rows += _parameter_rows(
+            name, block.parameters, block.fit, {"life": prior.life_name} if isinstance(prior, LifePrior) else {}
+        )
+    for name, parameters in assessment.populations.items():
+        rows += _parameter_rows(f"population {name}", parameters, {}, {})
+    if rows:
+        yield Heading("Parameters")
+        yield Table(
+            [
+                Column("Of", prose=True),
+                Column("Parameter"),
+                Column("Mean"),
+                Column("Median"),
+                _interval_column(study),
+                Column("ML fit"),
+            ],
+            rows,
+        )
+    if any(row[2] == "none" for row in rows):
+        yield Paragraph("none: the posterior's tail is too long to have a mean. Use the median.", quiet=True)
+
+
+def belief_table(assessment: Assessment, shown: Sequence[str]) -> Iterator[Part]:
+    study, rows = assessment.study, []
+
+    def believed(name: str, what: str, belief: Belief) -> list[str]:
+        means = (numbers.mean_reliability(summary) for summary in (belief.prior, belief.posterior))
+        return [name, what, *means, numbers.reliability_interval(belief.posterior)]
+
+    for name in dict.fromkeys(study.components[name].type for name in shown if name in study.components):
+        block = assessment.blocks[name]
+        rows += [
+            believed(name, f"effectiveness of the fix in {phase}", belief) for phase, belief in block.fixes.items()
+        ]
+        rows += [believed(name, "beta factor", block.common_cause)] if block.common_cause else []
+        for part in block.mixture:
+            updated = numbers.reliability(part.posterior.value, None, part.posterior.mcse, exact=False)
+            rows.append([name, f"share of {part.distribution}", numbers.reliability(part.prior), updated, ""])
+    if rows:
+        yield Heading("Fixes, common causes and mixtures")
+        yield Table(
+            [_COMPONENT, Column("Belief", prose=True), Column("Prior"), Column("Posterior"), _interval_column(study)],
+            rows,
+        )
+
+
+def risk_table(assessment: Assessment, everything: bool) -> Iterator[Part]:
+    names = ranked(assessment)
+    if len(names) < 2:
+        return
+
+    def cell(estimate: Estimate | None) -> str:
+        return numbers.number(estimate.value, estimate.mcse, 2) if estimate else "-"
+
+    rows = []
+    for name in names if everything else names[:WORST]:
+        importance = assessment.blocks[name].importance
+        assert importance
+        share = sentences.measure(assessment.blocks[name], "uncertainty_share")
+        rows.append(
+            [
+                name,
+                cell(importance.improvement),
+                sentences.share_of_variance(share) if share else "",
+                cell(importance.birnbaum),
+            ]
+        )
+    yield Heading("Risk areas")
+    yield Paragraph(sentences.risk(assessment))
+    yield Table([_BLOCK, Column("Gain if perfect"), Column("Share of uncertainty"), Column("Birnbaum")], rows)
+    if any(row[1] == "-" for row in rows):
+        yield Paragraph("-: not computed, since that would mean building a large decision diagram again.", quiet=True)
+
+
+def _contents(file: RecordFile, study: Study) -> str:
+    parts = [
+        numbers.counted(file.rows, "row"),
+        file.trials is not None and numbers.counted(file.trials, "unit" if file.layout == "life data" else "trial"),
+        file.time is not None and f"{file.time:,.9g} {study.time_unit}",
+        file.failures is not None and numbers.counted(file.failures, "failure"),
+        file.readings is not None and numbers.counted(file.readings, "reading"),
+    ]
+    return ", ".join(part for part in parts if part)
+
+
+def file_table(study: Study) -> Iterator[Part]:
+    if study.record_files:
+        yield Heading("Record files")
+    for file in study.record_files:
+        name = f"{file.path}, sheet {file.sheet}" if file.sheet else file.path
+        unused = [f"Columns not used: {', '.join(file.unused_columns)}"] if file.unused_columns else []
+        remarks = "".join(f" {remark[0].upper()}{remark[1:]}." for remark in (*unused, *file.notes))
+        yield Paragraph(f"{name} ({file.layout}): {_contents(file, study)}.{remarks}")

@@ -1,0 +1,143 @@
+"""The conclusions of an assessment, in sentences."""
+
+import math
+
+from relcli.analysis.results import Assessment, BlockResult, RequirementResult
+from relcli.model.diagram import SYSTEM
+from relcli.model.records import Opinion
+from relcli.model.study import Requirement, Study
+from relcli.render import numbers
+from relcli.render.document import Paragraph
+from relcli.version import __version__
+
+
+def at_time(study: Study, block: str = SYSTEM, time: float | None = None) -> str:
+    time = time or study.mission_time
+    return f" at {numbers.stated(time)} {study.time_unit}" if time and study.is_timed(block) else ""
+
+
+def level(study: Study) -> str:
+    return numbers.stated_percent(study.credible_level)
+
+
+def through(study: Study) -> str:
+    return f" through {study.phases[-1].name}" if study.phases else ""
+
+
+def subject(study: Study, requirement: Requirement) -> str:
+    metric = "MTBF" if requirement.metric == "mtbf" else "reliability"
+    thing = f"system {metric}" if requirement.of == SYSTEM else f"the {metric} of {requirement.of}"
+    return thing if requirement.metric == "mtbf" else thing + at_time(study, requirement.of, requirement.at)
+
+
+def claim(study: Study, requirement: Requirement) -> str:
+    unit = f" {study.time_unit}" if requirement.metric == "mtbf" else ""
+    return f"{subject(study, requirement)} exceeds {numbers.stated(requirement.threshold)}{unit}"
+
+
+def in_words(figure: str) -> str:
+    return figure.replace("< ", "below ").replace("> ", "above ")
+
+
+def bound(study: Study, result: RequirementResult) -> str:
+    value, error = result.bound.value, result.bound.mcse
+    if result.requirement.metric == "mtbf":
+        return f"{numbers.number(value, error if math.isfinite(error) else None)} {study.time_unit}"
+    return numbers.reliability(value, None, error, exact=False)
+
+
+def verdict(study: Study, result: RequirementResult) -> Paragraph:
+    requirement = result.requirement
+    named = "" if requirement.name.startswith(f"{requirement.of} ") else f"{requirement.name}: "
+    confidence = numbers.stated_percent(requirement.confidence)
+    text = (
+        f"{named}{'t' if named else 'T'}he probability that {claim(study, requirement)} is "
+        f"{in_words(numbers.chance(result.probability, requirement.confidence))}, and the requirement asks for {confidence}. "
+    )
+    if result.verdict == "undecided":
+        text += "That is within the Monte Carlo error: more --draws may settle it."
+    else:
+        text += f"At that confidence it exceeds {'only ' * (result.verdict == 'fail')}{bound(study, result).removeprefix('> ')}."
+    return Paragraph(text, result.verdict.upper())
+
+
+def system_reliability(assessment: Assessment) -> Paragraph:
+    study, system = assessment.study, assessment.blocks[SYSTEM]
+    text = f"System reliability{at_time(study)}{through(study)} is {numbers.mean_reliability(system.posterior, system.failure_probability)}"
+    if system.posterior.sd:
+        lower, upper = numbers.reliability_limits(system.posterior, system.failure_probability)
+        text += f" ({level(study)} credible interval {lower} to {upper})"
+    return Paragraph(in_words(text) + ".")
+
+
+def headline(assessment: Assessment) -> list[Paragraph]:
+    return [*(verdict(assessment.study, result) for result in assessment.requirements), system_reliability(assessment)]
+
+
+def warnings(assessment: Assessment) -> list[Paragraph]:
+    return [Paragraph(f"{warning.message} [{warning.code}]", "Warning") for warning in assessment.warnings]
+
+
+def measure(block: BlockResult, name: str) -> float:
+    estimate = getattr(block.importance, name, None)
+    return float(estimate.value) if estimate else 0.0
+
+
+def _leaders(assessment: Assessment, name: str) -> list[BlockResult]:
+    """The component that leads on an importance measure, and any that are level with it within the error."""
+    blocks = [
+        assessment.blocks[unit] for unit in assessment.study.components if measure(assessment.blocks[unit], name) > 0
+    ]
+    blocks.sort(key=lambda block: -measure(block, name))
+    estimates = [getattr(block.importance, name) for block in blocks]
+    return [
+        block
+        for block, estimate in zip(blocks, estimates, strict=True)
+        if estimates[0].value - estimate.value
+        <= 3 * math.hypot(estimates[0].mcse, estimate.mcse) + 1e-9 * estimate.value
+    ]
+
+
+def _subject_of(leaders: list[BlockResult]) -> str:
+    names = [block.name for block in leaders]
+    return names[0] if len(names) == 1 else f"any of {numbers.joined(names, 4)}, which are level"
+
+
+def risk(assessment: Assessment) -> str:
+    sentences = []
+    if leaders := _leaders(assessment, "improvement"):
+        assert leaders[0].importance
+        gain = leaders[0].importance.improvement
+        assert gain
+        sentences.append(
+            f"To improve the system, fix {_subject_of(leaders)}: if it never failed, reliability would rise by {numbers.number(gain.value, gain.mcse, 2)}."
+        )
+    if leaders := _leaders(assessment, "uncertainty_share"):
+        share = measure(leaders[0], "uncertainty_share")
+        sentences.append(
+            f"To learn the most, test {_subject_of(leaders)}: it accounts for {share_of_variance(share)} of the uncertainty."
+        )
+    points = list(assessment.single_points_of_failure)
+    sentences.append(
+        f"Single points of failure: {numbers.joined(points, 12)}." if points else "There is no single point of failure."
+    )
+    return " ".join(sentences)
+
+
+def share_of_variance(share: float) -> str:
+    return "< 1%" if 0 < share < 0.005 else "> 99%" if 0.995 < share < 1 else f"{share:.0%}"
+
+
+def method(assessment: Assessment) -> str:
+    if assessment.effective_draws is None:
+        return f"The system's figures are exact. Seed {assessment.seed}; relcli {__version__}."
+    error = assessment.blocks[SYSTEM].posterior.mcse or 0.0
+    return (
+        f"Method: {assessment.method}, {assessment.effective_draws:,.0f} effective draws. The system's mean has a Monte Carlo error of "
+        f"{numbers.number(error, digits=1)}, and digits are shown only as far as their error allows. "
+        f"Seed {assessment.seed}; relcli {__version__}."
+    )
+
+
+def opinion(record: Opinion) -> str:
+    return f"most likely {1 - record.failures / record.trials:.6g}" if record.trials else "no weight"
