@@ -161,9 +161,7 @@ def _failing(inference: Inference, checks: list[_Check], level: float) -> Iterat
         values = {check: draws.values[check.expected].ravel() for check in sampled}
         tails = {check: check.tail(values[check]) for check in sampled}
         sampled = [check for check in sampled if tails[check] < threshold]
-        if all(tails[check] < level / 1e4 for check in sampled) and inference.factors.clusters(
-            [c.expected for c in sampled]
-        ):
+        if count * level >= 8 and all(tails[check] < level / 3 for check in sampled):
             break
     for check in sampled:
         yield _caution(check, tails[check], float(np.median(values[check])))

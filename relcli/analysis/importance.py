@@ -22,7 +22,7 @@ from relcli.model.structure.gates import Multilinear
 
 # Steps of decision-diagram building that forcing blocks may take in all.
 _FORCING_WORK = 400_000
-_REGRESSION_DRAWS = 512  # from each replicate
+_REGRESSION_DRAWS = 256  # from each replicate
 
 
 class ImportanceNodes:

@@ -76,6 +76,8 @@ def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects and no garbage.
     gc.set_threshold(200_000, 5, 5)
+    # Freeing one large block makes glibc keep the sampler's arrays on its heap instead of mapping each afresh.
+    bytes(30 * 2**20)
     status = execute(sys.argv[1:])
     gc.freeze()
     sys.exit(status)

@@ -15,7 +15,7 @@ from relcli.model.quantities import Quantities
 from relcli.model.study import Study
 
 # Particles on an island. A few draws do not pay for a large population.
-_WIDE, _NARROW = 256, 64
+_WIDE, _NARROW = 512, 64
 
 
 class Inference:

@@ -44,6 +44,7 @@ class Particles:
         return np.where(np.isfinite(values), values, -np.inf)
 
     def select(self, index: NDArray[np.intp]) -> None:
+        self.size = len(index)
         self.values = {node: v.take(index, axis=-1) if node.unknowns else v for node, v in self.values.items()}
 
     def step(self, proposal: Mapping[Unknown, Array], log_ratio: Array | float, with_laws: bool = True) -> float:

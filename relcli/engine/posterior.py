@@ -10,7 +10,7 @@ import numpy as np
 from relcli import progress
 from relcli.engine.draws import Draws
 from relcli.engine.factors import Cluster, Factors
-from relcli.engine.shard import ISLANDS, Batch, Shard
+from relcli.engine.shard import ISLANDS, Batch, Shard, batch_width
 from relcli.engine.smc import StuckError
 from relcli.errors import UntrustworthyError
 from relcli.model.graph import Node, Program
@@ -24,6 +24,8 @@ REPLICATES = _SHARDS * ISLANDS
 _LEAST_EFFECTIVE = 2_000
 _MAX_SWEEPS = 500
 _BATCH_WIDTH = 1024
+# On shorter arrays, threads lose more in passing the interpreter's lock than they gain.
+_THREADED_WIDTH = 400
 
 
 class _Pulse:
@@ -38,7 +40,7 @@ class _Pulse:
 
 
 class Posterior:
-    """Later calls to `draw` go on from where earlier ones stopped, so their draws are new."""
+    """Later calls to `draw` go on from where earlier ones stopped."""
 
     def __init__(self, factors: Factors, seed: int, width: int = 256) -> None:
         """`width` is the number of particles on an island."""
@@ -82,7 +84,7 @@ class Posterior:
                 done.append(shard.evaluate(program, {}, width, averaged))
             return done
 
-        return Draws.joined(self._on_shards(run), lambda _: False)
+        return Draws.joined(self._on_shards(run, min(width, batch_width(program))), lambda _: False)
 
     def _chained(
         self,
@@ -92,7 +94,7 @@ class Posterior:
         wanted: dict[Node, int],
         hazards: set[Node],
     ) -> Draws:
-        self._on_shards(lambda shard: shard.start(clusters, self._width))
+        self._on_shards(lambda shard: shard.start(clusters, self._width), self._width)
         program = Program(nodes, self._shards[0].held(clusters))
         first = max(wanted, key=wanted.__getitem__)
         ideal = math.ceil(wanted[first] / (REPLICATES * self._width))
@@ -102,7 +104,7 @@ class Posterior:
 
         def run(shard: Shard) -> None:
             while len(kept[shard]) * spacing < needed:
-                for _ in range(spacing):
+                for _ in range(spacing if kept[shard] else 0):
                     self._pulse(len(kept[shard]) * spacing / needed, "Drawing")
                     shard.sweep(clusters)
                 kept[shard].append(shard.evaluate(program, shard.held(clusters), self._width, averaged))
@@ -111,7 +113,7 @@ class Posterior:
             while needed > spacing * 4 * ideal:
                 # Successive sweeps are so alike that keeping them all would only cost memory.
                 kept, spacing = {shard: batches[1::2] for shard, batches in kept.items()}, 2 * spacing
-            self._on_shards(run)
+            self._on_shards(run, self._width)
             draws = Draws.joined(list(kept.values()), lambda node: bool(self.factors.clusters([node])))
             short = {
                 node: count / draws.effective(node, node in hazards, node is first) for node, count in wanted.items()
@@ -126,7 +128,7 @@ class Posterior:
                 raise StuckError(self.factors.clusters([worst])[0], what)
             needed = min(math.ceil(done * min(short[worst], 3)), budget)
 
-    def _on_shards(self, work: Callable[[Shard], T]) -> list[T]:
+    def _on_shards(self, work: Callable[[Shard], T], width: int) -> list[T]:
         """The first shard runs on this thread, where Ctrl-C arrives and progress is heard."""
         outcomes: dict[Shard, T | Exception] = {}
 
@@ -137,11 +139,13 @@ class Posterior:
             except Exception as error:
                 outcomes[shard] = error
 
-        threads = [threading.Thread(target=run, args=(shard,), daemon=True) for shard in self._shards[1:]]
+        here = 1 if width >= _THREADED_WIDTH else _SHARDS
+        threads = [threading.Thread(target=run, args=(shard,), daemon=True) for shard in self._shards[here:]]
         for thread in threads:
             thread.start()
         try:
-            run(self._shards[0])
+            for shard in self._shards[:here]:
+                run(shard)
             for thread in threads:
                 thread.join()
         except BaseException:

@@ -17,6 +17,10 @@ _HELD = 2**24
 Batch = dict[Node, Array]
 
 
+def batch_width(program: Program) -> int:
+    return max(_HELD // (ISLANDS * program.peak), 16)
+
+
 class Shard:
     def __init__(self, factors: Factors, seed: Sequence[int], pulse: Callable[[float], None]) -> None:
         self._factors, self._seed, self._pulse = factors, seed, pulse
@@ -46,7 +50,7 @@ class Shard:
 
     def evaluate(self, program: Program, held: Batch, width: int, averaged: Collection[Node]) -> Batch:
         """The outputs, of shape (islands, width); for those that are `averaged`, (islands, 1)."""
-        step = max(_HELD // (ISLANDS * program.peak), 16)
+        step = batch_width(program)
         result = {node: np.zeros((ISLANDS, 1 if node in averaged else width)) for node in program.outputs}
         for first in range(0, width, step):
             columns = slice(first, min(first + step, width))

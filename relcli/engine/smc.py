@@ -17,6 +17,7 @@ from relcli.model.graph import Array, Unknown
 from relcli.model.priors.base import Law
 
 _KEPT = 0.5
+_LEAST_WIDTH = 64
 _MAX_STEPS = 400
 _MAX_SWEEPS_A_STEP = 4
 _SETTLING_ROUNDS = 7
@@ -40,8 +41,10 @@ class Chains:
         pulse: Callable[[float], None],
     ) -> None:
         """`shape` is (islands, particles on each). `pulse` hears the temperature, and may raise to stop."""
-        self._shape, self._pulse = shape, pulse
-        self.particles = particles = Particles(cluster, laws, rng, shape[0] * shape[1])
+        islands, width = shape
+        # Half of the particles are enough to find the way. Each leaves two at the last step.
+        self._shape, self._pulse, self._final_width = (islands, max(width // 2, _LEAST_WIDTH)), pulse, width
+        self.particles = particles = Particles(cluster, laws, rng, islands * self._shape[1])
         self.kernel = Kernel(particles)
         for _ in range(_MAX_STEPS):
             self._raise_temperature()
@@ -61,7 +64,7 @@ class Chains:
         step = _largest_step(likelihood, room)
         particles.temperature = 1.0 if step == room else particles.temperature + step
         # Systematic resampling within each island.
-        islands, width = self._shape
+        islands, width = self._shape = (self._shape[0], self._final_width if step == room else self._shape[1])
         cumulative = np.cumsum(np.exp(step * likelihood), axis=1)
         reached = np.floor(cumulative / cumulative[:, -1:] * width + particles.rng.random((islands, 1)))
         offspring = np.diff(np.minimum(reached, width), axis=1, prepend=0).astype(np.intp)
@@ -84,12 +87,14 @@ class Chains:
     def _settle(self) -> None:
         """Runs on until no unknown drifts. A lag that all islands share would not show as disagreement."""
         for doubling in range(_SETTLING_ROUNDS):
-            before = self._state()
-            for _ in range(1 if self.kernel.easy else 4 << doubling):
-                self._sweep()
-            if self.kernel.easy or max(map(self._drift, before, self._state())) < 4.5:
-                return
             self.kernel.tune()
+            if self.kernel.easy:
+                return
+            before = self._state()
+            for _ in range(4 << doubling):
+                self._sweep()
+            if max(map(self._drift, before, self._state())) < 4.5:
+                return
         raise StuckError(self.particles.cluster, "was still drifting when it should have settled")
 
     def _sweep(self) -> None:

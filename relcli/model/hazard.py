@@ -17,6 +17,13 @@ def from_log(x: Array) -> Array:
     return np.exp(np.minimum(np.maximum(x, -LOG_LIMIT), LOG_LIMIT))
 
 
+def positive(x: Array) -> Array:
+    """e^x, kept above 0. Quicker than `from_log`, for where an overflow to infinity does no harm."""
+    value = np.exp(x)
+    value += 1e-300
+    return value
+
+
 def reliability(hazard: Array) -> Array:
     return np.exp(-hazard)
 
@@ -43,7 +50,10 @@ def thinned(hazard: Array, factor: Array) -> Array:
 
 def log_failure_ratio(hazard: Array) -> Array:
     """ln(Q / H), which is 0 for small H: adding ln H gives ln Q even where H underflows."""
-    return np.log(failure_probability(hazard) / hazard)
+    negated = -hazard
+    ratio = np.expm1(negated)
+    ratio /= negated
+    return np.log(ratio, out=ratio)
 
 
 def of_reliability(probability: float) -> float:

@@ -151,4 +151,4 @@ class HazardPrior(Prior):
     is_hazard: ClassVar[bool] = True
 
     def natural(self, x: Array) -> Array:
-        return hazard.from_log(x)
+        return hazard.positive(x)

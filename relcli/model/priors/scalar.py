@@ -19,20 +19,26 @@ _LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 ATOM = 1e30
 
 
+def _least(value: float | Array) -> float:
+    return float(value.min()) if isinstance(value, np.ndarray) else value
+
+
 def log_gamma_draws(rng: Generator, shape: float | Array, size: int) -> Array:
     """ln of Gamma(shape, 1) draws. Drawn directly, those of a small shape underflow to 0."""
-    if np.min(shape) >= 1:
+    if _least(shape) >= 1:
         return np.log(rng.standard_gamma(shape, size))
     if isinstance(shape, float) and shape == 0.5:
-        return np.asarray(np.log(0.5 * np.square(rng.standard_normal(size))))
-    boosted: Array = np.log(rng.standard_gamma(shape + 1, size)) + np.log1p(-rng.random(size)) / shape
-    return boosted
+        draws: Array = np.log(0.5 * np.square(rng.standard_normal(size)))
+    else:
+        draws = np.log(rng.standard_gamma(shape + 1, size))
+        draws += np.log(1 - rng.random(size)) / shape
+    return draws
 
 
 def beta_draws(rng: Generator, a: float | Array, b: float | Array, size: int) -> Array:
     """ln(−ln R) for R ~ Beta(a, b), by way of the log odds of failure."""
     odds = log_gamma_draws(rng, b, size) - log_gamma_draws(rng, a, size)
-    if min(np.min(a), np.min(b)) > 0.1:
+    if min(_least(a), _least(b)) > 0.1:
         return np.log(np.log1p(np.exp(odds)))
     limit = hazard.LOG_LIMIT
     h = np.log1p(hazard.from_log(odds)) + np.maximum(odds - limit, 0)
@@ -40,13 +46,15 @@ def beta_draws(rng: Generator, a: float | Array, b: float | Array, size: int) ->
 
 
 def beta_log_density(x: Array, a: float | Array, b: float | Array) -> Array:
-    h = hazard.from_log(x)
-    density: Array = b * x - a * h + (b - 1) * hazard.log_failure_ratio(h) - special.betaln(a, b)
+    h = hazard.positive(x)
+    density: Array = b * x - special.betaln(a, b)
+    density += (b - 1) * hazard.log_failure_ratio(h)
+    density -= a * h
     return density
 
 
 def gamma_log_density(x: Array, shape: float | Array, rate: float | Array) -> Array:
-    density: Array = shape * x - rate * hazard.from_log(x) + (shape * np.log(rate) - special.gammaln(shape))
+    density: Array = shape * x - rate * np.exp(x) + (shape * np.log(rate) - special.gammaln(shape))
     return density
 
 
