@@ -38,6 +38,7 @@ class Kernel:
         self._proposals: dict[Unknown, Proposal] = {}
         self._moves: list[Move] = []
         self.easy = True
+        self._thorough = False
         # What the laws alone think high, to tell which hazard the records are blaming.
         self._high = {
             unknown: float(np.sort(hazard.from_log(particles.values[unknown][:200]))[190])
@@ -49,6 +50,16 @@ class Kernel:
         for move in self._moves:
             move(self._particles)
 
+    def try_harder(self) -> None:
+        """For a sweep that left the particles much as they were. Moves can be accepted and still change nothing
+        that matters, as when only the members that take no blame are redrawn.
+        """
+        if self._thorough:
+            self.sweep()
+        else:
+            self._thorough = True
+            self.tune()
+
     def tune(self) -> None:
         """Fits the moves to the particles as they are now. The trials amount to one sweep."""
         particles = self._particles
@@ -56,17 +67,17 @@ class Kernel:
         self._moves, self.easy = self._tune(self._root)
         handovers = self._tried(self._handovers())
         self._moves += handovers
-        self.easy = self.easy and not handovers
+        self.easy = self.easy and not handovers and not self._thorough
 
     def _tune(self, group: _Group) -> tuple[list[Move], bool]:
         single = len(group.unknowns) == 1
         whole = Independence({unknown: self._proposals[unknown] for unknown in group.unknowns})
         accepted = None if group.better_in_parts else whole(self._particles)
-        if accepted is not None and accepted >= (_EASY_SINGLE if single else _EASY_GROUP):
+        if accepted is not None and accepted >= (_EASY_SINGLE if single and not self._thorough else _EASY_GROUP):
             return [whole], True
         tuned = [self._tune(part) for part in self._parts(group)]
         moves = [move for part_moves, _ in tuned for move in part_moves]
-        group.better_in_parts = not single and all(easy for _, easy in tuned)
+        group.better_in_parts = not (single or self._thorough) and all(easy for _, easy in tuned)
         if group.better_in_parts:
             return moves, True
         if (whole(self._particles) if accepted is None else accepted) >= _WORTH_KEEPING:

@@ -20,7 +20,10 @@ _KEPT = 0.5
 _LEAST_WIDTH = 64
 _MAX_STEPS = 400
 _MAX_SWEEPS_A_STEP = 4
+_MAX_FORGETTING_SWEEPS = 24
 _SETTLING_ROUNDS = 7
+# Correlations between the particles before and after some sweeps.
+_PARTED, _FORGOTTEN = 0.6, 0.25
 
 
 class StuckError(Exception):
@@ -70,32 +73,40 @@ class Chains:
         offspring = np.diff(np.minimum(reached, width), axis=1, prepend=0).astype(np.intp)
         particles.select(np.repeat(np.arange(particles.size), offspring.ravel()))
 
-    def _state(self) -> list[Array]:
-        values = self.particles.values
-        return [row for unknown in self.particles.cluster.unknowns for row in np.atleast_2d(values[unknown])]
-
     def _refresh(self) -> None:
         """Moves the particles until the copies that resampling made have parted."""
-        before = self._state()
+        before = self._resampled = self.particles.watched()
         self.kernel.tune()
-        for _ in range(0 if self.kernel.easy else _MAX_SWEEPS_A_STEP):
-            if max(map(_correlation, before, self._state())) < 0.5:
+        for _ in range(_MAX_SWEEPS_A_STEP):
+            if self._memory(before) < _PARTED:
                 break
-            self._sweep()
+            self.kernel.try_harder()
         self._pulse(self.particles.temperature)
 
     def _settle(self) -> None:
-        """Runs on until no unknown drifts. A lag that all islands share would not show as disagreement."""
+        """Runs on until the last resampling is forgotten and nothing drifts.
+
+        Tempering leaves the particles lagging a little behind their target. All islands share that lag, so their
+        disagreement would not show it.
+        """
+        self.kernel.tune()
+        for _ in range(_MAX_FORGETTING_SWEEPS):
+            if self._memory(self._resampled) < _FORGOTTEN:
+                break
+            self._sweep()
+        if self.kernel.easy:
+            return
         for doubling in range(_SETTLING_ROUNDS):
-            self.kernel.tune()
-            if self.kernel.easy:
-                return
-            before = self._state()
+            before = self.particles.watched()
             for _ in range(4 << doubling):
                 self._sweep()
-            if max(map(self._drift, before, self._state())) < 4.5:
+            if max(map(self._drift, before, self.particles.watched())) < 4.5:
                 return
+            self.kernel.tune()
         raise StuckError(self.particles.cluster, "was still drifting when it should have settled")
+
+    def _memory(self, before: list[Array]) -> float:
+        return max(map(_correlation, before, self.particles.watched()))
 
     def _sweep(self) -> None:
         self.kernel.sweep()
