@@ -50,7 +50,10 @@ def from_own_records(quantities: Quantities, name: str, records: Sequence[Record
         record: _why_left_out(quantities, record, since) for record in records if not isinstance(record, Opinion)
     }
     kept = [record for record, reason in reasons.items() if not reason]
-    left_out = tuple(f"{count} {reason}" for reason, count in Counter(filter(None, reasons.values())).items())
+    left_out = tuple(
+        f"{count} record{'s' * (count > 1)} {reason}"
+        for reason, count in Counter(filter(None, reasons.values())).items()
+    )
     tally, level = Tally.of(kept), study.credible_level
     time = tally.time + sum(record.time_survived for record in kept if isinstance(record, Lifetimes))
     hazards, scale, mtbf = None, 1.0, None
@@ -76,22 +79,22 @@ def _why_left_out(quantities: Quantities, record: Record, since: int) -> str:
     if record.phase < since:
         return "from before the last change"
     if record.seen.forced:
-        return "of only part of the block"
+        return "with `without` or `disabled`"
     if isinstance(record, Readings):
         return ""
     if isinstance(record, Lifetimes):
         if not quantities.has_constant_rate(quantities.logic.works(record.of)):
-            return "of lifetimes, with no classical interval"
+            return "of lifetimes, which need a model"
         return "of failures between inspections" if len(record.failed_between) else ""
     if isinstance(record, Trials) and study.is_timed(record.of):
         unit = study.components.get(record.of)
         if not math.isclose(record.duration or 0, (study.mission_time or 0) * (unit.duty if unit else 1)):
-            return "of trials that are not the mission's length"
+            return "whose trials are not the mission's length"
         ageing = (
             m for m in study.members(record.of) if not isinstance(m.family, PassFail | Exponential) and m.family.timed
         )
         if not all(math.isclose(member.age, record.age) for member in ageing):
-            return "of units that are not the mission's age"
+            return "whose units are not the mission's age"
     return ""
 
 

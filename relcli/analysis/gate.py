@@ -42,5 +42,5 @@ def check(path: str, study: Study, settings: Settings, robust: bool) -> Checked:
         raise InputError.at(study.where, "The study has no requirement to check.", remedy)
     if not robust:
         return Checked(path, assess(study, settings))
-    sensitivity = under_variants(study, settings, counted_only=True)
+    sensitivity = under_variants(study, settings, assess(study, settings), counted_only=True)
     return Checked(path, sensitivity.as_written, sensitivity)

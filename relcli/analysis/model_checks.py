@@ -43,7 +43,7 @@ def _trend(record: TimeOnTest) -> str | None:
         else ("early", "Split the test into phases at its fixes")
     )
     return (
-        f"The failures of '{record.of}' ({record.where}) come too {finding} in the test for a constant rate: "
+        f"The failures of '{record.of}' (line {record.where.line}) come too {finding} in the test for a constant rate: "
         f"{'wear-out' if score > 0 else 'growth or infant mortality'} is likely (Laplace's z = {score:.1f}). {remedy}."
     )
 

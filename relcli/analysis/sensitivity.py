@@ -13,7 +13,7 @@ from relcli.analysis.results import Assessment
 from relcli.engine.summaries import Estimate
 from relcli.errors import InputError, UntrustworthyError
 from relcli.model.diagram import SYSTEM
-from relcli.model.study import VARIANTS, Study
+from relcli.model.study import VARIANTS, Component, Study
 from relcli.settings import Settings
 
 # Jeffreys's priors in series make a strong claim about the system, so that variant is shown but does not count.
@@ -86,8 +86,8 @@ def _outcome(make: Callable[[], variants.Variant], settings: Settings, base: Ass
         return Outcome(None, problem=str(error))
 
 
-def under_variants(study: Study, settings: Settings, counted_only: bool = False) -> Sensitivity:
-    base = assess(study, settings)
+def under_variants(study: Study, settings: Settings, base: Assessment, counted_only: bool = False) -> Sensitivity:
+    """`base` is the assessment of the study as written."""
     names = [name for name in (*VARIANTS, *study.prior_sets) if not (counted_only and name == NOT_COUNTED)]
     outcomes = progress.each(
         "Trying other priors",
@@ -97,9 +97,12 @@ def under_variants(study: Study, settings: Settings, counted_only: bool = False)
     return Sensitivity(dict(zip(names, outcomes, strict=True)))
 
 
-def prior_sensitivity(study: Study, settings: Settings) -> Sensitivity:
-    result = under_variants(study, settings)
-    types = [component for component in study.components.values() if not component.same_as]
+def prior_sensitivity(
+    study: Study, settings: Settings, as_written: Assessment | None = None, types: Sequence[Component] = ()
+) -> Sensitivity:
+    """`types` are the components to make vague one at a time; by default all."""
+    result = under_variants(study, settings, as_written or assess(study, settings))
+    types = types or study.types
     fewer = replace(settings, draws=max(settings.fewer_draws, settings.draws // (len(types) + 2)))
     # Differences are taken from a run of the same size, whose draws pair up with the others'.
     base = assess(study, fewer, whole=False)

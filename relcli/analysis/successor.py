@@ -41,7 +41,7 @@ class Successor:
 def successor(study: Study, settings: Settings) -> Successor:
     inference = proper_inference(study, settings)
     quantities = inference.quantities
-    types = [unit for unit in study.components.values() if not unit.same_as]
+    types = study.types
     simple = [unit for unit in types if isinstance(unit.family, PassFail | Exponential)]
     carried = [unit for unit in types if not isinstance(unit.family, PassFail | Exponential)]
     records = _own_records(study, carried)

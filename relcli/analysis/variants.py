@@ -94,10 +94,6 @@ def substituted(study: Study, priors: Mapping[str, Prior], keep_fixed: bool = Tr
             return Variant(changed, kept)
 
 
-def _types(study: Study) -> list[Component]:
-    return [component for component in study.components.values() if not component.same_as]
-
-
 def _without_opinions(study: Study, kind: str | None = None) -> Study:
     """Of any block, or only of units of one type."""
 
@@ -123,16 +119,14 @@ def named_variant(study: Study, name: str) -> Variant:
         case "weaker" | "stronger":
             return Variant(weighted(study, 0.5 if name == "weaker" else 2.0), {})
         case "jeffreys":
-            return substituted(
-                _without_opinions(study), {unit.name: unit.family.vague_prior() for unit in _types(study)}
-            )
+            return substituted(_without_opinions(study), {unit.name: unit.family.vague_prior() for unit in study.types})
         case "uniform_system":
             able = {
-                unit.name: UNIFORM_SYSTEM for unit in _types(study) if isinstance(unit.family, PassFail | Exponential)
+                unit.name: UNIFORM_SYSTEM for unit in study.types if isinstance(unit.family, PassFail | Exponential)
             }
             unable = {
-                unit.name: f"a {unit.family.name} component has no such prior"
-                for unit in _types(study)
+                unit.name: "only pass/fail and exponential components have such a prior"
+                for unit in study.types
                 if unit.name not in able
             }
             variant = substituted(_without_opinions(study), able)

@@ -123,6 +123,11 @@ class Study:
         """The system, the subsystems, then the components."""
         return [SYSTEM, *(name for name in self.diagram.blocks if name != SYSTEM), *self.components]
 
+    @property
+    def types(self) -> list[Component]:
+        """The components that have a prior of their own."""
+        return [component for component in self.components.values() if not component.same_as]
+
     def members(self, block: str) -> list[Component]:
         """The components within a block, or the component itself."""
         return [self.components[name] for name in self.diagram.components(block)]

@@ -51,7 +51,7 @@ def reliability(value: float, complement: float | None = None, error: float = 0.
     if value == 0 or complement == 0:
         return ("1" if value else "0") if exact else ("> 0.999999" if value else "< 1e-6")
     smaller = min(value, complement)
-    decimals = _supported(smaller, error, max(3, _decimals(smaller, 2)))
+    decimals = _supported(smaller, error, max(3, _decimals(smaller, 2)) if smaller < 0.005 else 3)
     if complement < 1e-6:
         return f"1 - {_written(complement, decimals)}"
     return _written(value, decimals)
@@ -126,6 +126,10 @@ def change(difference: Estimate, in_points: bool = False) -> str:
 
 def short_unit(unit: str) -> str:
     return _SHORT_UNITS.get(unit, unit)
+
+
+def duration(time: float, unit: str) -> str:
+    return f"{stated(time)} {unit.removesuffix('s') if time == 1 and len(unit) > 3 else unit}"
 
 
 def counted(count: float, noun: str) -> str:

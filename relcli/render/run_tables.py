@@ -103,7 +103,7 @@ def reliability_table(assessment: Assessment, entries: Sequence[Entry]) -> Itera
             ]
         )
         left_out += (
-            [f"{entry.name}, {numbers.joined(list(block.classical.left_out))}"] if block.classical.left_out else []
+            [f"of {entry.name}, {numbers.joined(list(block.classical.left_out))}"] if block.classical.left_out else []
         )
     yield Heading(f"Reliability{sentences.at_time(study)}")
     yield Table(
@@ -112,7 +112,7 @@ def reliability_table(assessment: Assessment, entries: Sequence[Entry]) -> Itera
     )
     yield from classical_key([row[-1] for row in rows], study)
     if left_out:
-        yield Paragraph(f"Records left out of the classical figures: {'; '.join(left_out)}.", quiet=True)
+        yield Paragraph(f"The classical figures leave out: {'; '.join(left_out)}.", quiet=True)
     if hidden := len(assessment.blocks) - len({entry.name for entry in entries if entry.name}):
         yield Paragraph(
             f"These are the top levels and the worst components; --all shows the other {hidden:,} blocks.", quiet=True
@@ -190,12 +190,11 @@ def prior_table(assessment: Assessment, shown: Sequence[str]) -> Iterator[Part]:
 def _parameter_rows(
     owner: str, parameters: Mapping[str, Summary], fit: Mapping[str, float], names: Mapping[str, str]
 ) -> Iterator[list[str]]:
-    for index, (name, summary) in enumerate(parameters.items()):
+    for name, summary in parameters.items():
         fitted = numbers.number(fit[name]) if name in fit else ""
         label = names.get(name, name.replace("_", " "))
         yield [
-            "" if index else owner,
-            label,
+            f"{owner}: {label}",
             numbers.mean(summary, "none"),
             numbers.median(summary),
             numbers.interval(summary),
@@ -217,8 +216,7 @@ def parameter_table(assessment: Assessment, shown: Sequence[str]) -> Iterator[Pa
         yield Heading("Parameters")
         yield Table(
             [
-                Column("Of", prose=True),
-                Column("Parameter"),
+                Column("Parameter", prose=True),
                 Column("Mean"),
                 Column("Median"),
                 _interval_column(study),
@@ -226,7 +224,7 @@ def parameter_table(assessment: Assessment, shown: Sequence[str]) -> Iterator[Pa
             ],
             rows,
         )
-    if any(row[2] == "none" for row in rows):
+    if any(row[1] == "none" for row in rows):
         yield Paragraph("none: the posterior's tail is too long to have a mean. Use the median.", quiet=True)
 
 

@@ -13,7 +13,7 @@ from relcli.version import __version__
 
 def at_time(study: Study, block: str = SYSTEM, time: float | None = None) -> str:
     time = time or study.mission_time
-    return f" at {numbers.stated(time)} {study.time_unit}" if time and study.is_timed(block) else ""
+    return f" at {numbers.duration(time, study.time_unit)}" if time and study.is_timed(block) else ""
 
 
 def level(study: Study) -> str:
@@ -100,7 +100,7 @@ def _leaders(assessment: Assessment, name: str) -> list[BlockResult]:
 
 def _subject_of(leaders: list[BlockResult]) -> str:
     names = [block.name for block in leaders]
-    return names[0] if len(names) == 1 else f"any of {numbers.joined(names, 4)}, which are level"
+    return names[0] if len(names) == 1 else f"any of {numbers.joined(names, 4)} (they are level)"
 
 
 def risk(assessment: Assessment) -> str:
@@ -110,7 +110,7 @@ def risk(assessment: Assessment) -> str:
         gain = leaders[0].importance.improvement
         assert gain
         sentences.append(
-            f"To improve the system, fix {_subject_of(leaders)}: if it never failed, reliability would rise by {numbers.number(gain.value, gain.mcse, 2)}."
+            f"To improve the system, fix {_subject_of(leaders)}: without its failures, reliability would rise by {numbers.number(gain.value, gain.mcse, 2)}."
         )
     if leaders := _leaders(assessment, "uncertainty_share"):
         share = measure(leaders[0], "uncertainty_share")

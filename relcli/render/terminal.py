@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from rich.cells import cell_len, chop_cells
 
-from relcli.render.document import Heading, Paragraph, Part, Spans, Table, plain
+from relcli.render.document import Column, Heading, Paragraph, Part, Spans, Table, plain
 
 Line = list[tuple[str, str]]  # pieces of text, each with its style
 
@@ -14,6 +14,7 @@ _GAP = 2
 _LABEL_STYLES = {"PASS": "bold green", "FAIL": "bold red", "UNDECIDED": "bold yellow", "Warning": "bold yellow"}
 # The spaces in "< 0.01%" and "1 - 1e-19" are inside a number.
 _BREAK = re.compile(r"(?<![<>])(?<!\b1 -) +(?!- \d)")
+_BEFORE_INTERVAL = re.compile(r" (?=\()")
 
 
 def wrap(text: str, width: int) -> list[str]:
@@ -57,32 +58,51 @@ def _paragraph(paragraph: Paragraph, width: int) -> Iterator[Line]:
         yield [(label.ljust(indent), _LABEL_STYLES.get(label, "bold")), (line, "dim" if paragraph.quiet else "")]
 
 
-def _table(table: Table, width: int) -> Iterator[Line]:
-    rows = [[plain(cell) for cell in row] for row in ([column.title for column in table.columns], *table.rows)]
-    full = [max(cell_len(row[i]) for row in rows) for i in range(len(table.columns))]
-    least = []
-    for i, column in enumerate(table.columns):
-        words = max(cell_len(word) for row in (rows if column.prose else rows[:1]) for word in _BREAK.split(row[i]))
-        cells = 0 if column.prose else max(cell_len(row[i]) for row in rows[1:])
-        least.append(min(full[i], max(min(words, 20), cells, min(22, width // 3) if column.prose else 0)))
-    # Columns that do not fit go into a further table, with the names again.
+def _least_width(column: Column, cells: Sequence[str], width: int, stacked: bool) -> int:
+    """With `stacked`, an interval may go on a line of its own beneath its estimate."""
+    title, *body = cells
+    words = max(cell_len(word) for cell in (cells if column.prose else [title]) for word in _BREAK.split(cell))
+    if column.prose:
+        return min(max(map(cell_len, cells)), max(min(words, 20), min(22, width // 3)))
+    pieces = (piece for cell in body for piece in (_BEFORE_INTERVAL.split(cell) if stacked else [cell]))
+    return max(min(words, 20), max(map(cell_len, pieces), default=0))
+
+
+def _column_groups(least: Sequence[int], width: int) -> list[list[int]]:
+    """Columns that do not fit go into a further table, with the names again."""
     groups = [[0]]
     for i in range(1, len(least)):
         if len(groups[-1]) > 1 and sum(least[j] + _GAP for j in groups[-1]) + least[i] > width:
             groups.append([0])
         groups[-1].append(i)
+    return groups
+
+
+def _table(table: Table, width: int) -> Iterator[Line]:
+    columns = table.columns
+    rows = [[plain(cell) for cell in row] for row in ([column.title for column in columns], *table.rows)]
+    cells = list(zip(*rows, strict=True))
+    choices = (
+        [_least_width(*pair, width, stacked) for pair in zip(columns, cells, strict=True)] for stacked in (False, True)
+    )
+    least = min(choices, key=lambda widths: len(_column_groups(widths, width)))
+    groups = _column_groups(least, width)
+
+    def lines(row: int, column: int, room: int) -> list[str]:
+        text = rows[row][column]
+        is_number = row and not columns[column].prose
+        return _BEFORE_INTERVAL.split(text) if is_number and cell_len(text) > room else wrap(text, room)
+
     for number, group in enumerate(groups):
-        widths = {i: full[i] for i in group}
+        widths = {i: max(map(cell_len, cells[i])) for i in group}
         while sum(widths.values()) + _GAP * (len(group) - 1) > width and any(widths[i] > least[i] for i in group):
-            widths[
-                max(group, key=lambda i: (widths[i] > least[i], not table.columns[i].prose, widths[i] - least[i]))
-            ] -= 1
+            widths[max(group, key=lambda i: (widths[i] > least[i], not columns[i].prose, widths[i] - least[i]))] -= 1
         if number:
             yield []
         for index, row in enumerate(rows):
             if index == 0 or len(groups) == 1 or any(row[i] for i in group[1:]):
-                for cells_on_line in zip_longest(*(wrap(row[i], widths[i]) for i in group), fillvalue=""):
-                    yield _row(cells_on_line, list(widths.values()), "" if index else "dim")
+                for on_line in zip_longest(*(lines(index, i, widths[i]) for i in group), fillvalue=""):
+                    yield _row(on_line, list(widths.values()), "" if index else "dim")
             if index == 0:
                 yield _row(["-" * widths[i] for i in group], list(widths.values()), "dim")
 

@@ -19,6 +19,11 @@ from relcli.model import hazard
 from relcli.model.graph import Array
 
 
+def figure(value: float, digits: int = 5) -> str:
+    """For a prior's description: 200000, not 2e+05."""
+    return f"{float(f'{value:.{digits}g}'):.12g}"
+
+
 class ImproperError(Exception):
     """An improper prior has too few data to become a law."""
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from relcli.model import hazard
 from relcli.model.graph import Array
-from relcli.model.priors.base import Evidence, Law, Prior
+from relcli.model.priors.base import Evidence, Law, Prior, figure
 from relcli.model.priors.quadrature import Tabulated, TabulatedPair
 from relcli.model.priors.scalar import Lognormal, ScalarPrior
 
 
 def describe_range(prior: ScalarPrior) -> str:
     if isinstance(prior, Lognormal):
-        return "{:.4g} to {:.4g}".format(*prior.central_range)
+        return " to ".join(figure(end, 4) for end in prior.central_range)
     return prior.describe()
 
 

@@ -11,7 +11,7 @@ from scipy import special
 
 from relcli.model import hazard
 from relcli.model.graph import Array
-from relcli.model.priors.base import ClosedForm, Evidence, HazardPrior, ImproperError, Law
+from relcli.model.priors.base import ClosedForm, Evidence, HazardPrior, ImproperError, Law, figure
 from relcli.model.priors.quadrature import Tabulated
 
 _LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
@@ -39,10 +39,10 @@ def beta_draws(rng: Generator, a: float | Array, b: float | Array, size: int) ->
     """ln(−ln R) for R ~ Beta(a, b), by way of the log odds of failure."""
     odds = log_gamma_draws(rng, b, size) - log_gamma_draws(rng, a, size)
     if min(_least(a), _least(b)) > 0.1:
-        return np.log(np.log1p(np.exp(odds)))
+        return np.asarray(np.log(np.log1p(np.exp(odds))))
     limit = hazard.LOG_LIMIT
     h = np.log1p(hazard.from_log(odds)) + np.maximum(odds - limit, 0)
-    return np.log(h) + np.minimum(odds + limit, 0)
+    return np.asarray(np.log(h) + np.minimum(odds + limit, 0))
 
 
 def beta_log_density(x: Array, a: float | Array, b: float | Array) -> Array:
@@ -82,7 +82,7 @@ class Beta(ScalarPrior, ClosedForm):
     b: float
 
     def describe(self) -> str:
-        return f"Beta({self.a:.5g}, {self.b:.5g})"
+        return f"Beta({figure(self.a)}, {figure(self.b)})"
 
     @property
     def centre(self) -> float:
@@ -134,7 +134,7 @@ class Gamma(ScalarPrior, ClosedForm):
     rate: float
 
     def describe(self) -> str:
-        return f"Gamma({self.shape:.5g}, {self.rate:.5g})"
+        return f"Gamma({figure(self.shape)}, {figure(self.rate)})"
 
     @property
     def centre(self) -> float:

@@ -1,0 +1,99 @@
+"""relcli from Python. What is here is a promise to later releases; everything else may change."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relcli.analysis import assessment
+from relcli.analysis.joint_draws import joint_hazards
+from relcli.engine.summaries import Summary
+from relcli.limits import MAX_DRAWS, MIN_DRAWS
+from relcli.model.diagram import SYSTEM
+from relcli.model.study import Study
+from relcli.render.run_data import run_json
+from relcli.settings import DEFAULT_DRAWS, DEFAULT_SEED, Settings
+from relcli.study import fields
+from relcli.study.clock import Clock
+from relcli.study.load import load_study, through_phase
+
+Quantity = Literal["posterior", "prior", "failure_probability", "mtbf", "failure_rate"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    name: str
+    probability: float
+    mcse: float
+    verdict: Literal["pass", "fail", "undecided"]
+
+
+class Result:
+    """An assessed study."""
+
+    def __init__(self, study: Study, settings: Settings) -> None:
+        self._settings = settings
+        self._assessment = assessment.assess(study, settings)
+
+    @property
+    def blocks(self) -> list[str]:
+        return list(self._assessment.blocks)
+
+    @property
+    def requirements(self) -> list[Verdict]:
+        return [
+            Verdict(r.requirement.name, r.probability.value, r.probability.mcse, r.verdict)
+            for r in self._assessment.requirements
+        ]
+
+    def summary(self, block: str = SYSTEM, quantity: Quantity = "posterior") -> Summary | None:
+        """None where the quantity does not exist, such as the MTBF of a pass/fail component."""
+        if quantity not in get_args(Quantity):
+            raise ValueError(f"quantity must be one of {get_args(Quantity)}")
+        summary: Summary | None = getattr(self._assessment.blocks[block], quantity)
+        return summary
+
+    def draws(self, block: str = SYSTEM, *, failure_probability: bool = False) -> NDArray[np.float64]:
+        """Of the block's mission reliability, or of one minus it. Position i is the same joint draw for every block."""
+        hazards = self._hazards[block]
+        return -np.expm1(-hazards) if failure_probability else np.exp(-hazards)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `relcli run --format json` prints."""
+        return dict(json.loads(json.dumps(run_json(self._assessment))))
+
+    @cached_property
+    def _hazards(self) -> dict[str, NDArray[np.float64]]:
+        return joint_hazards(self._assessment.study, self._settings)
+
+    def __repr__(self) -> str:
+        return f"<Result of {self._assessment.study.name!r}: {self.summary()}>"
+
+
+def load(study: str | PathLike[str] | Mapping[str, Any]) -> Study:
+    """From a file, or from a mapping with the same keys. Raises InputError."""
+    return load_study(study if isinstance(study, Mapping) else Path(study))
+
+
+def assess(
+    study: Study | str | PathLike[str] | Mapping[str, Any],
+    *,
+    seed: int = DEFAULT_SEED,
+    draws: int = DEFAULT_DRAWS,
+    at: Sequence[float | str] = (),
+    through: str | None = None,
+) -> Result:
+    """Raises InputError for a mistake in the study, and UntrustworthyError where there is no answer to rely on."""
+    if not MIN_DRAWS <= draws <= MAX_DRAWS:
+        raise ValueError(f"draws must be from {MIN_DRAWS:,} to {MAX_DRAWS:,}")
+    if isinstance(at, str):
+        raise ValueError("at must be a list of times")
+    study = study if isinstance(study, Study) else load(study)
+    times = tuple(fields.time(time, Clock(study.time_unit), zero=True) for time in at)
+    return Result(study if through is None else through_phase(study, through), Settings(int(seed), int(draws), times))

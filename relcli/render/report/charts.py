@@ -1,0 +1,254 @@
+"""Figures of intervals, risk, time and growth."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from relcli.analysis.dossier import Band, LifeData
+from relcli.analysis.growth import Growth
+from relcli.analysis.results import Assessment, BlockResult
+from relcli.engine.summaries import Summary
+from relcli.model.diagram import SYSTEM
+from relcli.model.families.degradation import Degradation, paths
+from relcli.model.families.measurement import Measurement
+from relcli.model.graph import Array
+from relcli.model.records import Readings
+from relcli.model.study import Study
+from relcli.render import sentences
+from relcli.render.report.canvas import DATA, INK, LIMIT, POSTERIOR, PRIOR, WIDE, legend, new_axes, shortened
+from relcli.render.report.scale import Scale
+
+_MOST_POINTS = 1500
+
+
+def _columns(summaries: Sequence[Summary]) -> Array:
+    """Rows of lower limits, means and upper limits."""
+    return np.array([[summary.lower or 0, summary.mean or 0, summary.upper or 0] for summary in summaries]).T
+
+
+def _scale_for(failure_probabilities: Array) -> tuple[Scale, float, float]:
+    mean = failure_probabilities[1]
+    scale = Scale.suited_to(float(np.median(mean)))
+    seen = failure_probabilities[failure_probabilities > 0] if scale.logarithmic else failure_probabilities
+    least = max(float(seen.min()), float(mean[mean > 0].min()) / 1000) if scale.logarithmic else float(seen.min())
+    return scale, least, float(seen.max())
+
+
+def _name_rows(axes: Axes, labels: Sequence[str]) -> None:
+    axes.set_yticks(range(len(labels)), [shortened(label) for label in labels])
+    axes.set_ylim(len(labels) - 0.4, -0.6)
+    axes.tick_params(axis="y", length=0)
+    axes.spines["left"].set_visible(False)
+    axes.grid(axis="x")
+
+
+def interval_figure(
+    study: Study, rows: Sequence[tuple[str, BlockResult]], among: Sequence[BlockResult], threshold: float | None = None
+) -> Figure:
+    """The scale is that of all the blocks `among` which these are. A `threshold` takes the classical figures' place."""
+    figure, axes = new_axes(WIDE, 1.0 + 0.27 * len(rows))
+    scale, least, most = _scale_for(_columns([block.failure_probability for block in among]))
+    figures = [block.classical.reliability for block in among if block.classical.basis == "records" and not threshold]
+    most = max([most, *(1 - (found.lower or 0) for found in figures if found), *([1 - threshold] if threshold else [])])
+    least = min([least, *([1 - threshold] if threshold else [])])
+    lower, mean, upper = scale.place(_columns([block.failure_probability for _, block in rows]))
+    y = np.arange(len(rows)) - 0.15 * bool(figures)
+    axes.hlines(y, lower, upper, color=POSTERIOR, linewidth=2.2)
+    axes.plot(
+        mean,
+        y,
+        "o",
+        color=POSTERIOR,
+        markersize=5,
+        clip_on=False,
+        label=f"Posterior mean and {sentences.level(study)} interval",
+    )
+    label: str | None = "Classical, from the block's own records"
+    for row, (_, block) in enumerate(rows if figures else ()):
+        if (found := block.classical.reliability) and block.classical.basis == "records":
+            ends = np.clip([1 - (found.lower or 0), 1 - (found.upper or 0), 1 - (found.estimate or 0)], least / 1.3, 1)
+            axes.hlines(row + 0.2, *scale.place(ends[:2]), color=DATA, linewidth=1.1)
+            estimate = scale.place(ends[2:] if found.estimate is not None else [])
+            axes.plot(
+                estimate, [row + 0.2] * len(estimate), "s", color=DATA, markersize=3.5, clip_on=False, label=label
+            )
+            label = None
+    if threshold:
+        axes.axvline(float(scale.place(1 - threshold)), color=LIMIT, linewidth=1.3, label="Requirement")
+    scale.apply(axes, "x", least if scale.logarithmic or not figures else 0.0, most, sentences.at_time(study))
+    _name_rows(axes, [name for name, _ in rows])
+    legend(figure)
+    return figure
+
+
+def risk_figure(blocks: Sequence[BlockResult]) -> Figure:
+    figure = Figure((WIDE, 0.8 + 0.27 * len(blocks)))
+    left, right = figure.subplots(1, 2, sharey=True)
+    for axes, key, colour, label in (
+        (left, "improvement", DATA, "Gain in system reliability if perfect"),
+        (right, "uncertainty_share", POSTERIOR, "Share of the uncertainty"),
+    ):
+        axes.barh(range(len(blocks)), [sentences.measure(block, key) for block in blocks], 0.6, color=colour)
+        axes.set(xlabel=label, xlim=(0, None))
+        axes.xaxis.set_major_locator(MaxNLocator(4))
+        _name_rows(axes, [block.name for block in blocks])
+    left.xaxis.set_major_formatter("{x:.3g}")
+    right.xaxis.set_major_formatter(PercentFormatter(1))
+    return figure
+
+
+def time_figure(study: Study, band: Band) -> Figure:
+    figure, axes = new_axes(WIDE, 3.0)
+    failures, times = _columns(band.failure_probabilities), band.times
+    scale = Scale.suited_to(float(failures[1, len(times) // 2]))
+    if scale.logarithmic:
+        failures, times = failures[:, 1:], times[1:]
+    lower, mean, upper = scale.place(failures)
+    axes.fill_between(
+        times, lower, upper, color=POSTERIOR, alpha=0.18, linewidth=0, label=f"{sentences.level(study)} interval"
+    )
+    axes.plot(times, mean, color=POSTERIOR, linewidth=1.8, label="Posterior mean")
+    axes.axvline(study.mission_time or 0, color=PRIOR, linestyle="--", linewidth=1, label="Mission")
+    stated = [r for r in study.requirements if r.of == SYSTEM and r.metric == "reliability"]
+    marks = [1 - requirement.threshold for requirement in stated]
+    if stated:
+        axes.plot([r.at or 0 for r in stated], scale.place(marks), "D", color=LIMIT, label="Requirement")
+    least = max(float(failures.min()), float(failures[1].min()) / 100)
+    scale.apply(axes, "y", min([least, *marks]), max([float(failures.max()), *marks]), ticks=6)
+    axes.set(xlabel=f"Mission time ({shortened(study.time_unit)})", xlim=(0, times[-1]))
+    axes.grid()
+    legend(figure)
+    return figure
+
+
+def life_figure(study: Study, name: str, data: LifeData) -> Figure:
+    figure, axes = new_axes(WIDE, 2.8)
+    lower, mean, upper = _columns(data.band.failure_probabilities)
+    axes.fill_between(data.band.times, lower, upper, color=POSTERIOR, alpha=0.18, linewidth=0)
+    axes.plot(
+        data.band.times,
+        mean,
+        color=POSTERIOR,
+        linewidth=1.8,
+        label=f"Posterior mean and {sentences.level(study)} interval",
+    )
+    if data.fitted is not None:
+        axes.plot(data.band.times, data.fitted, color=INK, linestyle="--", linewidth=1, label="Maximum likelihood")
+    times, failed = (values[:: 1 + len(values) // 200] for values in data.observed)
+    if len(times):
+        axes.plot(times, failed, "o", color=DATA, markersize=4, label="Observed")
+    axes.set(
+        xlabel=f"Operating time of {shortened(name)} ({shortened(study.time_unit)})",
+        ylabel="Fraction failed",
+        xlim=(0, data.band.times[-1]),
+        ylim=(0, None),
+    )
+    axes.grid()
+    legend(figure)
+    return figure
+
+
+def readings_figure(assessment: Assessment, name: str, records: Sequence[Readings]) -> Figure:
+    study, unit = assessment.study, assessment.study.components[name]
+    family, median = (
+        unit.family,
+        {key: summary.median or 0.0 for key, summary in assessment.blocks[name].parameters.items()},
+    )
+    assert isinstance(family, Measurement | Degradation)
+    figure, axes = new_axes(WIDE, 2.8)
+    values = np.concatenate([record.readings for record in records])
+    x = (
+        np.concatenate([r.times for r in records if r.times is not None])
+        if family.timed
+        else np.arange(1.0, len(values) + 1)
+    )
+    end = unit.age + unit.duty * (study.mission_time or 0) if family.timed else 0.0
+    line = np.array([0, 1.05 * max(end, float(x.max()))])
+    if isinstance(family, Degradation):
+        centre, spread = median.get("start", family.start or 0.0) + median["slope"] * line, median["slope_sd"] * line
+        for path in list(paths([(record, 1.0) for record in records]))[:60]:
+            order = np.argsort(path.times)[:: 1 + len(path.times) // 100]
+            axes.plot(path.times[order], path.readings[order], color=DATA, linewidth=0.6, alpha=0.6)
+    else:
+        centre, spread = median["mean"] + median.get("drift", 0.0) * line, np.full(2, median["sd"])
+    axes.fill_between(line, centre - 1.96 * spread, centre + 1.96 * spread, color=POSTERIOR, alpha=0.15, linewidth=0)
+    axes.plot(line, centre, color=POSTERIOR, linewidth=1.8, label="Fit, and 95% of units")
+    step = 1 + len(x) // _MOST_POINTS
+    axes.plot(x[::step], values[::step], "o", color=DATA, markersize=3, label="Readings")
+    for index, limit in enumerate(filter(np.isfinite, (family.limits.lower, family.limits.upper))):
+        axes.axhline(limit, color=LIMIT, linewidth=1.3, label=None if index else "Limit")
+    if family.timed:
+        axes.axvline(end, color=PRIOR, linestyle="--", linewidth=1, label="End of mission")
+    axes.set(
+        xlabel=f"Age ({shortened(study.time_unit)})" if family.timed else "Reading number",
+        ylabel=shortened(name),
+        xlim=line,
+    )
+    legend(figure)
+    return figure
+
+
+def growth_figure(growth: Growth) -> Figure:
+    figure, axes = new_axes(WIDE, 3.2)
+    assessed = {
+        i: result.assessment.blocks[SYSTEM].failure_probability
+        for i, result in enumerate(growth.phases)
+        if result.assessment
+    }
+    failures = _columns(list(assessed.values()))
+    scale, least, most = _scale_for(failures)
+    lower, mean, upper = scale.place(failures)
+    axes.vlines(list(assessed), lower, upper, color=POSTERIOR, linewidth=2.2)
+    axes.plot(
+        list(assessed),
+        mean,
+        "o-",
+        color=POSTERIOR,
+        linewidth=1.2,
+        label=f"Posterior and {sentences.level(growth.study)} interval",
+    )
+    phases = list(enumerate(growth.phases))
+    series = (
+        ("Planned", {i: result.phase.planned for i, result in phases}, "D--", LIMIT, 0.0),
+        (
+            "Classical",
+            {i: getattr(result.classical.reliability, "estimate", None) for i, result in phases},
+            "s",
+            DATA,
+            0.06,
+        ),
+        ("Crow-AMSAA", growth.fit.by_phase if growth.fit and growth.fit.kind == "discrete" else {}, "^:", PRIOR, -0.06),
+    )
+    for label, values, style, colour, offset in series:
+        shown = {
+            i + offset: 1 - value
+            for i, value in values.items()
+            if value is not None and (value < 1 or not scale.logarithmic)
+        }
+        if shown:
+            axes.plot(
+                list(shown),
+                scale.place(list(shown.values())),
+                style,
+                color=colour,
+                linewidth=1,
+                markersize=5,
+                clip_on=False,
+                label=label,
+            )
+            least, most = min(least, *shown.values()), max(most, *shown.values())
+    scale.apply(axes, "y", least, most, ticks=6)
+    crowded = len(phases) > 6
+    axes.set_xticks(
+        range(len(phases)),
+        [shortened(result.phase.name, 14) for result in growth.phases],
+        rotation=45 * crowded,
+        ha="right" if crowded else "center",
+    )
+    axes.set_xlim(-0.4, len(phases) - 0.6)
+    axes.grid(axis="y")
+    legend(figure)
+    return figure
