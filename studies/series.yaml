@@ -20,7 +20,7 @@ tests:
   - {of: C3, trials: 6, failures: 1}
 
 requirements:
-  - {reliability: 0.62, confidence: 80%, goal: 0.75}
+  - {reliability: 0.61, confidence: 80%, goal: 0.75}
 
 # The price of one trial, for `relcli plan --budget`.
 costs: {C1: 2, C2: 1, C3: 3, system: 10}

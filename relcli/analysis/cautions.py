@@ -56,7 +56,10 @@ def unused_components(study: Study) -> Iterator[Caution]:
     used |= {component.same_as for component in study.components.values() if component.same_as}
     for component in study.components.values():
         if component.name not in used and not isinstance(component.prior, Member):
-            message = f"'{component.name}' is in no block of the diagram, so it does not affect the system. Add it, or remove it."
+            message = (
+                f"'{component.name}' is in no block of the diagram, so it does not affect the system. Add it, "
+                "or remove it."
+            )
             yield Caution("unused_component", message)
     for name in study.diagram.blocks:
         if name != SYSTEM and name not in used:
@@ -72,7 +75,7 @@ def projections(study: Study) -> Iterator[Caution]:
     for record in study.records if changed else ():
         if study.weight(record) and not isinstance(record, Opinion) and getattr(record, "trials", 1):
             absent = record.seen.forced.keys()
-            for name in (study.diagram.reached(record.of, absent) - absent) & study.components.keys():
+            for name in study.components.keys() & (study.diagram.reached(record.of, absent) - absent):
                 kind = study.components[name].type
                 tested_in[kind] = max(tested_in.get(kind, -1), record.phase)
     for name in changed:

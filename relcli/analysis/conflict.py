@@ -198,7 +198,8 @@ def _caution(check: _Check, tail: float, expected: float) -> Caution:
     return Caution(
         "prior_data_conflict",
         f"The tests of '{check.block}' disagree with what the priors and the records beneath it predict: {seen}, "
-        f"where about {float(f'{expected:.2g}'):g} would be expected. So large a gap has a probability {_odds(tail)}. {_ADVICE}",
+        f"where about {float(f'{expected:.2g}'):g} would be expected. "
+        f"So large a gap has a probability {_odds(tail)}. {_ADVICE}",
     )
 
 

@@ -20,8 +20,8 @@ from relcli.model.hazard import failure_probability
 from relcli.model.structure.formula import FAILS, WORKS, Formula
 from relcli.model.structure.gates import Multilinear
 
-# Steps of decision-diagram building that forcing blocks may take in all.
-_FORCING_WORK = 400_000
+# Steps of decision-diagram building that forcing blocks may take in all; fewer if each result is then sampled.
+_FORCING_WORK, _SAMPLED_FORCING_WORK = 900_000, 300_000
 _REGRESSION_DRAWS = 256  # from each replicate
 
 
@@ -49,7 +49,7 @@ class ImportanceNodes:
                 forced.append(name)
         work = sum(logic.modules.work.get(part, 0) for part in tree.walk(lambda _: True))
         for names in ([n for n in forced if n in study.components], [n for n in forced if n not in study.components]):
-            if 2 * work * len(names) <= _FORCING_WORK:
+            if 2 * work * len(names) <= (_SAMPLED_FORCING_WORK if self._system.unknowns else _FORCING_WORK):
                 self._measures |= {name: self._forced(name) for name in names}
 
     def _backward(self, tree: Formula) -> dict[Formula, Node]:

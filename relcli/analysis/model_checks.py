@@ -53,7 +53,10 @@ def _misfits(component: Component, records: Sequence[Record], fit: Fit | None) -
     readings = [record for record in records if isinstance(record, Readings)]
     if isinstance(family, Exponential) and (shape := _weibull_shape(records)):
         finding = "wear-out" if shape > 1 else "a falling failure rate"
-        yield f"The lifetimes of '{name}' show {finding} (Weibull shape {shape:.2g}), which an exponential cannot have. Use a `weibull` model."
+        yield (
+            f"The lifetimes of '{name}' show {finding} (Weibull shape {shape:.2g}), "
+            "which an exponential cannot have. Use a `weibull` model."
+        )
     elif isinstance(family, LifeFamily) and fit and sum(r.failures for r in records if isinstance(r, Lifetimes)) >= 10:
         rivals = [
             rival
@@ -62,11 +65,20 @@ def _misfits(component: Component, records: Sequence[Record], fit: Fit | None) -
         ]
         best = max(rivals, key=lambda rival: rival.log_likelihood, default=fit)
         if (gain := best.log_likelihood - fit.log_likelihood) > _MUCH_BETTER and isinstance(best.prior, LifePrior):
-            yield f"A `{best.prior.family.name}` model fits the lifetimes of '{name}' far better (log-likelihood higher by {gain:.1f}). Consider it."
+            yield (
+                f"A `{best.prior.family.name}` model fits the lifetimes of '{name}' far better (log-likelihood "
+                f"higher by {gain:.1f}). Consider it."
+            )
     elif isinstance(family, Measurement) and (outlier := _outlier(readings, family.drifts)) is not None:
-        yield f"The reading {outlier:g} of '{name}' lies too far out for a normal distribution. Check it, or transform the readings."
+        yield (
+            f"The reading {outlier:g} of '{name}' lies too far out for a normal distribution. Check it, "
+            "or transform the readings."
+        )
     elif isinstance(family, Degradation) and _paths_bend(readings, family.start):
-        yield f"The paths of '{name}' are not straight lines from a common start. Check `start`, or transform the readings."
+        yield (
+            f"The paths of '{name}' are not straight lines from a common start. Check `start`, "
+            "or transform the readings."
+        )
 
 
 def _weibull_shape(records: Sequence[Record]) -> float | None:
@@ -148,6 +160,8 @@ def _extrapolations(study: Study, times: Sequence[float]) -> Iterator[Caution]:
         if unit.family.timed and unit.prior.known is None and reach > _FAR_BEYOND * seen[unit.type] > 0:
             yield Caution(
                 "extrapolation",
-                f"'{unit.name}' must run to {reach:g} {study.time_unit}, but no record goes beyond {seen[unit.type]:g}. "
-                f"Out there the result rests on the {unit.family.name} model alone: test for longer, or defend the model.",
+                f"'{unit.name}' must run to {reach:g} {study.time_unit}, "
+                f"but no record goes beyond {seen[unit.type]:g}. "
+                f"Out there the result rests on the {unit.family.name} model alone: test for longer, "
+                "or defend the model.",
             )

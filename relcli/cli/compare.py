@@ -21,7 +21,7 @@ def compare(
     draws: options.Draws = DEFAULT_DRAWS,
     form: options.OutputFormat = Format.TABLE,
 ) -> Status:
-    """Show how far the answer rests on the priors, or set studies side by side.
+    """Try other priors, or set studies side by side.
 
     \b
     Examples:

@@ -11,7 +11,7 @@ def growth(
     draws: options.Draws = DEFAULT_DRAWS,
     form: options.OutputFormat = Format.TABLE,
 ) -> None:
-    """Follow the system's reliability phase by phase, against the planned curve.
+    """Follow reliability phase by phase, against the plan.
 
     \b
     Example:

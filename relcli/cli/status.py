@@ -65,7 +65,8 @@ def guarded(command: Callable[P, Status | None]) -> Callable[P, None]:
 
                 traceback.print_exc()
             complain(
-                f"relcli: Internal error ({type(error).__name__}: {error}). Please report it; RELCLI_DEBUG=1 shows where."
+                f"relcli: Internal error ({type(error).__name__}: {error}). Please report it; "
+                "RELCLI_DEBUG=1 shows where."
             )
             status = Status.NO_ANSWER
         raise Finished(status)

@@ -5,7 +5,7 @@ from relcli.settings import Settings
 
 
 def validate(paths: options.StudyPaths = None, form: options.OutputFormat = Format.TABLE) -> Status:
-    """Check studies and their record files for mistakes, without assessing them.
+    """Look for mistakes in studies and their record files.
 
     \b
     Example:

@@ -8,6 +8,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,12 +31,17 @@ class Cluster:
         return list(dict.fromkeys(block for term in self.terms for block in term.blocks))
 
 
+class _Scope(NamedTuple):
+    unknowns: frozenset[Unknown]
+    is_proper: bool
+    clusters: list[Cluster]
+
+
 class Factors:
     def __init__(self, quantities: Quantities, planned: Mapping[Node, Counts] | None = None) -> None:
         self.quantities = quantities
         self._likelihood = likelihood = Likelihood(quantities, planned)
-        self._proper: dict[frozenset[Unknown], bool] = {}
-        self._clusters: dict[frozenset[Unknown], list[Cluster]] = {}
+        self._scopes: dict[int, _Scope] = {}
         self._laws: dict[Unknown, Law | ImproperError] = {}
         self._own: dict[Unknown, Evidence] = {}
         self._terms = list(likelihood.terms)
@@ -56,9 +62,7 @@ class Factors:
         return law
 
     def is_proper(self, node: Node) -> bool:
-        if node.unknowns not in self._proper:
-            self._proper[node.unknowns] = all(map(self._is_proper, node.unknowns))
-        return self._proper[node.unknowns]
+        return self._scope(node).is_proper
 
     def improper(self) -> dict[Unknown, str]:
         """The unknowns whose own posterior does not exist, and what each needs."""
@@ -83,11 +87,8 @@ class Factors:
         """The clusters that some nodes depend on."""
         if not self._terms:
             return []
-        scopes = dict.fromkeys(node.unknowns for node in nodes)
-        for scope in scopes.keys() - self._clusters.keys():
-            found = (self._cluster_of.get(link) for unknown in in_order(scope) for link in (unknown, *unknown.parents))
-            self._clusters[scope] = list(dict.fromkeys(cluster for cluster in found if cluster))
-        return list(dict.fromkeys(cluster for scope in scopes for cluster in self._clusters[scope]))
+        scopes = {id(scope): scope for scope in map(self._scope, nodes)}
+        return list(dict.fromkeys(cluster for scope in scopes.values() for cluster in scope.clusters))
 
     def closed_form(self, node: Node) -> tuple[ClosedForm, float] | None:
         """(law of h, c) if the node is c·h and its posterior needs no sampling."""
@@ -116,6 +117,14 @@ class Factors:
         given.update(dict.fromkeys(unknowns, np.array([-90.0, -100.0])).items())
         values = sum(Program(terms)(given), np.zeros(2))
         return index + (float(values[0] - values[1]) / 10 if np.isfinite(values).all() else math.inf)
+
+    def _scope(self, node: Node) -> _Scope:
+        """Kept by the set's identity: thousands of nodes may share one, and comparing sets is slow."""
+        if id(node.unknowns) not in self._scopes:
+            found = (self._cluster_of.get(link) for u in in_order(node.unknowns) for link in (u, *u.parents))
+            clusters = list(dict.fromkeys(cluster for cluster in found if cluster))
+            self._scopes[id(node.unknowns)] = _Scope(node.unknowns, all(map(self._is_proper, node.unknowns)), clusters)
+        return self._scopes[id(node.unknowns)]
 
     def _is_proper(self, unknown: Unknown) -> bool:
         return all(

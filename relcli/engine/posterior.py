@@ -51,7 +51,7 @@ class Posterior:
         self._shards = [Shard(factors, (seed, index), self._pulse) for index in range(_SHARDS)]
 
     def draw(self, hazards: Mapping[Node, int], others: Sequence[Node] = (), averaged: Sequence[Node] = ()) -> Draws:
-        """`hazards` maps nodes to their effective draws. `others` get the least of those; `averaged` keep only means."""
+        """`hazards` maps nodes to effective draws. `others` get the least of those; `averaged` keep only means."""
         nodes = list(dict.fromkeys([*hazards, *others, *averaged]))
         means_only = set(averaged) - {*hazards, *others}
         for node in nodes:
@@ -124,7 +124,10 @@ class Posterior:
             done = len(kept[self._shards[0]]) * spacing
             if done >= budget or (done >= budget / 8 and done * short[worst] > 4 * budget):
                 got = wanted[worst] / short[worst]
-                what = f"has replicates that disagree: they amount to {got:,.0f} effective draws of {wanted[worst]:,} wanted"
+                what = (
+                    "has replicates that disagree: "
+                    f"they amount to {got:,.0f} effective draws of {wanted[worst]:,} wanted"
+                )
                 raise StuckError(self.factors.clusters([worst])[0], what)
             needed = min(math.ceil(done * min(short[worst], 3)), budget)
 

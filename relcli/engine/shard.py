@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Collection, Sequence
+from functools import partial
 
 import numpy as np
 from numpy.random import SFC64, Generator, SeedSequence
@@ -12,13 +13,13 @@ from relcli.model.graph import Array, Node, Program, Unknown
 
 ISLANDS = 16
 # Numbers held at once while a batch is evaluated, which keeps memory from growing with draws × components.
-_HELD = 2**24
+_HELD = 2**22
 
 Batch = dict[Node, Array]
 
 
 def batch_width(program: Program) -> int:
-    return max(_HELD // (ISLANDS * program.peak), 16)
+    return max(_HELD // (ISLANDS * program.peak), 64)
 
 
 class Shard:
@@ -55,7 +56,7 @@ class Shard:
         for first in range(0, width, step):
             columns = slice(first, min(first + step, width))
             size = ISLANDS * (columns.stop - first)
-            for node, value in program.stream(self._supplier(held, columns, size)):
+            for node, value in program.stream(partial(self._supply, held, columns, {})):
                 value = value.reshape(ISLANDS, -1) if value.size > 1 else np.full((ISLANDS, size // ISLANDS), value)
                 if node in averaged:
                     result[node] += value.sum(axis=1, keepdims=True) / width
@@ -63,21 +64,18 @@ class Shard:
                     result[node][:, columns] = value
         return result
 
-    def _supplier(self, held: Batch, columns: slice, size: int) -> Callable[[Node], Array]:
-        parents: Batch = {}
-
-        def supply(node: Node) -> Array:
-            if node in held:
-                rows = held[node].shape[:-1]
-                return held[node].reshape(*rows, ISLANDS, -1)[..., columns].reshape(*rows, size)
-            if node in parents:
-                return parents[node]
-            assert isinstance(node, Unknown)
-            if node not in self._streams:
-                self._streams[node] = self._generator(node.key)
-            x = self._factors.law(node).draw(self._streams[node], size, *map(supply, node.parents))
-            if not node.prior.is_hazard:
-                parents[node] = x  # a population must be the same for all its members
-            return x
-
-        return supply
+    def _supply(self, held: Batch, columns: slice, populations: Batch, node: Node) -> Array:
+        size = ISLANDS * (columns.stop - columns.start)
+        if node in held:
+            rows = held[node].shape[:-1]
+            return held[node].reshape(*rows, ISLANDS, -1)[..., columns].reshape(*rows, size)
+        if node in populations:
+            return populations[node]
+        assert isinstance(node, Unknown)
+        if node not in self._streams:
+            self._streams[node] = self._generator(node.key)
+        parents = [self._supply(held, columns, populations, parent) for parent in node.parents]
+        x = self._factors.law(node).draw(self._streams[node], size, *parents)
+        if not node.prior.is_hazard:
+            populations[node] = x  # a population must be the same for all its members
+        return x

@@ -136,7 +136,8 @@ class Likelihood:
         if rate is None:
             observed.refuse(
                 "time",
-                f"`time` on test needs an exponential component or a series of them, and '{record.of}' is not one here.",
+                "`time` on test needs an exponential component or a series of them, "
+                f"and '{record.of}' is not one here.",
                 "Give `trials` with a `duration`, or lifetimes (`failed_at`, `survived`).",
             )
         if record.seen.failed:
@@ -304,12 +305,14 @@ def _check_outcomes(record: Record, observed: Observation, hazard: Node, succeed
     if succeeded and hazard.value[0] == np.inf:
         observed.refuse(
             "failed" if record.seen.failed else "disabled",
-            f"This record has a success, but '{record.of}' cannot work given its `failed` and `disabled` blocks and fixed priors.",
+            f"This record has a success, but '{record.of}' cannot work given its `failed` and `disabled` "
+            "blocks and fixed priors.",
             "`failed` holds for every trial of a record: put the trials in which it failed in a record of their own.",
         )
     if failed and hazard.value[0] == 0:
         observed.refuse(
             "passed" if record.seen.passed else "without",
-            f"This record has a failure, but '{record.of}' cannot fail given its `passed` and `without` blocks and fixed priors.",
+            f"This record has a failure, but '{record.of}' cannot fail given its `passed` and `without` "
+            "blocks and fixed priors.",
             "`passed` holds for every trial of a record: put the failed trials in a record of their own.",
         )

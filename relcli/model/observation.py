@@ -60,13 +60,15 @@ class Observation:
             if cause is WORKS or name in record.seen.disabled:
                 self.refuse(
                     "causes",
-                    f"'{name}' cannot be a cause here: in this record it was seen working, took no part, or cannot fail.",
+                    f"'{name}' cannot be a cause here: in this record it was seen working, took no part, "
+                    "or cannot fail.",
                     "Put the trials that it failed in a record of their own.",
                 )
             if not self._alone_fails(cause, tested):
                 self.refuse(
                     "causes",
-                    f"'{name}' cannot be a cause: it is inside redundancy, so its failure alone does not fail '{record.of}'.",
+                    f"'{name}' cannot be a cause: it is inside redundancy, "
+                    f"so its failure alone does not fail '{record.of}'.",
                     f"Name the redundant group as a subsystem and give that as the cause, or use `failed: [{name}]`.",
                 )
             found.append((cause, count))

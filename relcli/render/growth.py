@@ -69,7 +69,10 @@ def classical_tables(growth: Growth) -> Iterator[Part]:
             else f"reliability {numbers.reliability(fit.current)}"
         )
         trend = "growth" if fit.shape < 1 else "no growth"
-        text = f"The {fit.kind} Crow-AMSAA fit has shape {fit.shape:.3f} ({trend}), scale {fit.scale:.4g} and current {current}. {text}"
+        text = (
+            f"The {fit.kind} Crow-AMSAA fit has shape {fit.shape:.3f} ({trend}), "
+            f"scale {fit.scale:.4g} and current {current}. {text}"
+        )
     yield Paragraph(text.strip())
 
 
@@ -80,7 +83,8 @@ def _document(growth: Growth) -> Iterator[Part]:
     if last.on_track and last.phase.planned:
         chance = sentences.in_words(numbers.chance(last.on_track))
         yield Paragraph(
-            f"The probability that the system is on track in {last.phase.name}, above its planned {numbers.stated(last.phase.planned)}, is {chance}."
+            f"The probability that the system is on track in {last.phase.name}, "
+            f"above its planned {numbers.stated(last.phase.planned)}, is {chance}."
         )
     yield from sentences.headline(last.assessment)
     yield from sentences.warnings(last.assessment)

@@ -17,8 +17,12 @@ def _supported(value: float, error: float, wanted: int) -> int:
     return max(min(wanted, math.floor(-math.log10(error))), _decimals(value, 1)) if error else wanted
 
 
+def _is_plain(value: float) -> bool:
+    return 1e-4 <= abs(value) < 1e7
+
+
 def _written(value: float, decimals: int) -> str:
-    if 1e-3 <= abs(value) < 1e7:
+    if _is_plain(value):
         return f"{round(value, decimals):,.{max(decimals, 0)}f}"
     mantissa, exponent = f"{value:.{max(decimals - _decimals(value, 1), 0)}e}".split("e")
     return f"{mantissa}e{int(exponent)}"
@@ -31,9 +35,7 @@ def number(value: float | None, error: float | None = 0.0, digits: int = 4) -> s
         return "0"
     if error is None:
         return "~" + _written(value, _decimals(value, 1))
-    return _written(
-        value, _supported(value, error, _decimals(value, digits if 1e-3 <= abs(value) < 1e7 else min(digits, 3)))
-    )
+    return _written(value, _supported(value, error, _decimals(value, digits if _is_plain(value) else min(digits, 3))))
 
 
 def stated(value: float) -> str:

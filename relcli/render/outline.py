@@ -29,8 +29,7 @@ def _entries(study: Study) -> list[Entry]:
     blocks, seen = study.diagram.blocks, set()
 
     def named(name: str, depth: int) -> Iterator[Entry]:
-        unit = study.components.get(name)
-        kind = kind_of(blocks[name]) if name in blocks else f"same as {unit.same_as}" if unit and unit.same_as else ""
+        kind = kind_of(blocks[name]) if name in blocks else ""
         yield Entry(name, depth, kind, name in seen)
         if name not in seen:
             seen.add(name)

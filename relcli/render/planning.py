@@ -60,14 +60,22 @@ def advice(result: Demonstration) -> str:
             else ""
         )
         return (
-            f"The chance of passing {_test(result, plan)} is {sentences.in_words(_chance(plan.pass_probability))}. After the narrowest pass, the probability "
-            f"that {claim} would be {after}, which {'reaches' if enough else 'falls short of'} the {confidence} asked for.{unlikely}"
+            f"The chance of passing {_test(result, plan)} is "
+            f"{sentences.in_words(_chance(plan.pass_probability))}. After the narrowest pass, the probability "
+            f"that {claim} would be {after}, which {'reaches' if enough else 'falls short of'} the "
+            f"{confidence} asked for.{unlikely}"
         )
     if result.verdict == "pass":
-        return f"No more testing is needed: the probability that {claim} is already {today}, and the requirement asks for {confidence}."
+        return (
+            f"No more testing is needed: the probability that {claim} is already {today}, "
+            f"and the requirement asks for {confidence}."
+        )
     standing = f"Today the probability that {claim} is {today}, and the requirement asks for {confidence}."
     if plan_found := result.recommended:
-        return f"Test {block} for {_test(result, plan_found)}: the chance of passing is {sentences.in_words(_chance(plan_found.pass_probability))}. {standing}"
+        return (
+            f"Test {block} for {_test(result, plan_found)}: "
+            f"the chance of passing is {sentences.in_words(_chance(plan_found.pass_probability))}. {standing}"
+        )
     if not possible or result.probability.value < _HOPELESS:
         outlook = (
             "Any test that would show it will almost surely be failed."
@@ -110,8 +118,10 @@ def _demonstration_document(result: Demonstration) -> Iterator[Part]:
     yield Paragraph(advice(result))
     yield Table([Column(title) for title in titles], rows)
     yield Paragraph(
-        f"Consumer's risk: P(the requirement is not met, given a pass). Producer's risk: P({aim} is met, given a fail). "
-        f"Classical: the test needed with no prior and no earlier records. A plan is advised once its chance to pass reaches {LIKELY:.0%}.",
+        f"Consumer's risk: P(the requirement is not met, given a pass). Producer's risk: P({aim} is met, "
+        "given a fail). "
+        "Classical: the test needed with no prior and no earlier records. "
+        f"A plan is advised once its chance to pass reaches {LIKELY:.0%}.",
         quiet=True,
     )
     if not all(plan.trusted for plan in result.plans):
@@ -191,8 +201,10 @@ def _shrinkage(result: FurtherTests, purchase: Purchase) -> str:
 def _further_document(result: FurtherTests) -> Iterator[Part]:
     chosen, study = result.chosen, result.study
     effect = (
-        f"The sd of {'system reliability' if result.of == SYSTEM else f'the reliability of {result.of}'} is expected to fall from "
-        f"{_sd(result, result.sd_now)} to {_sd(result, chosen.expected_sd)}, by {sentences.in_words(_shrinkage(result, chosen))}."
+        f"The sd of {'system reliability' if result.of == SYSTEM else f'the reliability of {result.of}'} is "
+        "expected to fall from "
+        f"{_sd(result, result.sd_now)} to {_sd(result, chosen.expected_sd)}, "
+        f"by {sentences.in_words(_shrinkage(result, chosen))}."
     )
     yield Heading(f"{study.name}: further tests", 1)
     if result.budget is None:

@@ -164,7 +164,10 @@ def worth(prior: StatedPrior, study: Study) -> str:
     rounded = {key: float(f"{value:.4g}") for key, value in prior.worth.items()}
     if "trials" in rounded:
         return numbers.counted(rounded["trials"], "trial")
-    return f"{numbers.counted(rounded['failures'], 'failure')} in {numbers.stated(rounded['time'])} {numbers.short_unit(study.time_unit)}"
+    return (
+        f"{numbers.counted(rounded['failures'], 'failure')} in {numbers.stated(rounded['time'])} "
+        f"{numbers.short_unit(study.time_unit)}"
+    )
 
 
 def prior_table(assessment: Assessment, shown: Sequence[str]) -> Iterator[Part]:
@@ -175,6 +178,8 @@ def prior_table(assessment: Assessment, shown: Sequence[str]) -> Iterator[Part]:
         [name, prior.distribution, worth(prior, study), (prior.source or "").replace("_", " ")]
         for name, prior in priors.items()
     ]
+    units = (study.components[name] for name in shown if name in study.components)
+    rows += [[unit.name, f"same type as {unit.same_as}", "", ""] for unit in units if unit.same_as]
     for name, records in records_by_block(study).items():
         rows += [
             [name, sentences.opinion(record), numbers.counted(record.trials, "trial"), "opinion"]

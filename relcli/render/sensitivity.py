@@ -27,12 +27,18 @@ def conclusion(result: Sensitivity) -> str:
         low, high = (
             numbers.mean_reliability(block.posterior, block.failure_probability) for block in (blocks[0], blocks[-1])
         )
-        return f"The study has no requirement. Across the counted priors, mean system reliability runs from {low} to {high}."
+        return (
+            "The study has no requirement. Across the counted priors, "
+            f"mean system reliability runs from {low} to {high}."
+        )
     if len(base.requirements) == 1:
         state = {"pass": "is met", "fail": "is not met", "undecided": "is too close to call"}[base.verdicts[0]]
         opening = f"The requirement {state} under the priors as written"
     else:
-        opening = f"Under the priors as written, {base.verdicts.count('pass')} of {len(base.requirements)} requirements are met"
+        opening = (
+            f"Under the priors as written, {base.verdicts.count('pass')} of {len(base.requirements)} "
+            "requirements are met"
+        )
     changing = [name for name, outcome in result.counted.items() if result.changes_verdict(outcome)]
     missing = [name for name in result.counted if name not in computed]
     decisive = [influence.component for influence in result.ranking if influence.changes_verdict]
@@ -44,7 +50,8 @@ def conclusion(result: Sensitivity) -> str:
     )
     if changing:
         blame = (
-            f" It hangs on the prior of {numbers.joined(decisive)}: making {'any one of those' if decisive[1:] else 'that one'} vague changes a verdict."
+            f" It hangs on the prior of {numbers.joined(decisive)}: "
+            f"making {'any one of those' if decisive[1:] else 'that one'} vague changes a verdict."
             if decisive
             else ""
         )
@@ -54,8 +61,14 @@ def conclusion(result: Sensitivity) -> str:
             f"{opening}, but that conclusion rests on the priors: it changes under {numbers.joined(changing)}.{blame}"
         )
     if missing:
-        return f"{opening}, and no variant that could be computed changes that; but {numbers.joined(missing)} could not be.{hangs}"
-    return f"{opening}, and that conclusion holds under {numbers.joined([name for name in computed if name != 'as_written'])}.{hangs}"
+        return (
+            f"{opening}, and no variant that could be computed changes that; "
+            f"but {numbers.joined(missing)} could not be.{hangs}"
+        )
+    return (
+        f"{opening}, and that conclusion holds under "
+        f"{numbers.joined([name for name in computed if name != 'as_written'])}.{hangs}"
+    )
 
 
 def _break_even(result: Sensitivity) -> str:

@@ -52,18 +52,25 @@ def verdict(study: Study, result: RequirementResult) -> Paragraph:
     confidence = numbers.stated_percent(requirement.confidence)
     text = (
         f"{named}{'t' if named else 'T'}he probability that {claim(study, requirement)} is "
-        f"{in_words(numbers.chance(result.probability, requirement.confidence))}, and the requirement asks for {confidence}. "
+        f"{in_words(numbers.chance(result.probability, requirement.confidence))}, "
+        f"and the requirement asks for {confidence}. "
     )
     if result.verdict == "undecided":
         text += "That is within the Monte Carlo error: more --draws may settle it."
     else:
-        text += f"At that confidence it exceeds {'only ' * (result.verdict == 'fail')}{bound(study, result).removeprefix('> ')}."
+        text += (
+            "At that confidence it exceeds "
+            f"{'only ' * (result.verdict == 'fail')}{bound(study, result).removeprefix('> ')}."
+        )
     return Paragraph(text, result.verdict.upper())
 
 
 def system_reliability(assessment: Assessment) -> Paragraph:
     study, system = assessment.study, assessment.blocks[SYSTEM]
-    text = f"System reliability{at_time(study)}{through(study)} is {numbers.mean_reliability(system.posterior, system.failure_probability)}"
+    text = (
+        f"System reliability{at_time(study)}{through(study)} is "
+        f"{numbers.mean_reliability(system.posterior, system.failure_probability)}"
+    )
     if system.posterior.sd:
         lower, upper = numbers.reliability_limits(system.posterior, system.failure_probability)
         text += f" ({level(study)} credible interval {lower} to {upper})"
@@ -110,12 +117,14 @@ def risk(assessment: Assessment) -> str:
         gain = leaders[0].importance.improvement
         assert gain
         sentences.append(
-            f"To improve the system, fix {_subject_of(leaders)}: without its failures, reliability would rise by {numbers.number(gain.value, gain.mcse, 2)}."
+            f"To improve the system, fix {_subject_of(leaders)}: without its failures, "
+            f"reliability would rise by {numbers.number(gain.value, gain.mcse, 2)}."
         )
     if leaders := _leaders(assessment, "uncertainty_share"):
         share = measure(leaders[0], "uncertainty_share")
         sentences.append(
-            f"To learn the most, test {_subject_of(leaders)}: it accounts for {share_of_variance(share)} of the uncertainty."
+            f"To learn the most, test {_subject_of(leaders)}: "
+            f"it accounts for {share_of_variance(share)} of the uncertainty."
         )
     points = list(assessment.single_points_of_failure)
     sentences.append(
@@ -133,7 +142,8 @@ def method(assessment: Assessment) -> str:
         return f"The system's figures are exact. Seed {assessment.seed}; relcli {__version__}."
     error = assessment.blocks[SYSTEM].posterior.mcse or 0.0
     return (
-        f"Method: {assessment.method}, {assessment.effective_draws:,.0f} effective draws. The system's mean has a Monte Carlo error of "
+        f"Method: {assessment.method}, {assessment.effective_draws:,.0f} effective draws. "
+        "The system's mean has a Monte Carlo error of "
         f"{numbers.number(error, digits=1)}, and digits are shown only as far as their error allows. "
         f"Seed {assessment.seed}; relcli {__version__}."
     )

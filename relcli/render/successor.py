@@ -21,7 +21,8 @@ from relcli.render.document import Column, Paragraph, Part, Table, plain
 
 LOST = (
     "Each prior stands alone, so what tests of larger blocks and shared populations said of how the components depend "
-    "on each other is lost, and the system's interval may come out wider. A study that `extends` the old one loses nothing."
+    "on each other is lost, and the system's interval may come out wider. "
+    "A study that `extends` the old one loses nothing."
 )
 _POOR = 0.03
 _SIMPLE = re.compile(r"(?!null$|Null$|NULL$)[A-Za-z][\w./ -]*(?<! )", re.ASCII)

@@ -58,12 +58,12 @@ def _paragraph(paragraph: Paragraph, width: int) -> Iterator[Line]:
         yield [(label.ljust(indent), _LABEL_STYLES.get(label, "bold")), (line, "dim" if paragraph.quiet else "")]
 
 
-def _least_width(column: Column, cells: Sequence[str], width: int, stacked: bool) -> int:
+def _least_width(column: Column, cells: Sequence[str], prose_width: int, stacked: bool) -> int:
     """With `stacked`, an interval may go on a line of its own beneath its estimate."""
     title, *body = cells
     words = max(cell_len(word) for cell in (cells if column.prose else [title]) for word in _BREAK.split(cell))
     if column.prose:
-        return min(max(map(cell_len, cells)), max(min(words, 20), min(22, width // 3)))
+        return min(max(map(cell_len, cells)), max(min(words, 20), prose_width))
     pieces = (piece for cell in body for piece in (_BEFORE_INTERVAL.split(cell) if stacked else [cell]))
     return max(min(words, 20), max(map(cell_len, pieces), default=0))
 
@@ -83,7 +83,9 @@ def _table(table: Table, width: int) -> Iterator[Line]:
     rows = [[plain(cell) for cell in row] for row in ([column.title for column in columns], *table.rows)]
     cells = list(zip(*rows, strict=True))
     choices = (
-        [_least_width(*pair, width, stacked) for pair in zip(columns, cells, strict=True)] for stacked in (False, True)
+        [_least_width(*pair, min(prose_width, width // 3), stacked) for pair in zip(columns, cells, strict=True)]
+        for stacked in (False, True)
+        for prose_width in (22, 14)
     )
     least = min(choices, key=lambda widths: len(_column_groups(widths, width)))
     groups = _column_groups(least, width)

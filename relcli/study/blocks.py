@@ -263,7 +263,8 @@ def _copied_twice(diagram: Diagram, root: str, uses: Mapping[str, list[tuple[str
         Problem(
             where,
             f"'{name}' stands under `copies` or is a switch, so it cannot also be used elsewhere in the diagram.",
-            "For another unit of the same type, declare a component with `same_as`. A shared unit goes outside `copies`.",
+            "For another unit of the same type, declare a component with `same_as`. "
+            "A shared unit goes outside `copies`.",
         )
         for name, where in places.items()
     ]

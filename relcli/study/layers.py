@@ -101,7 +101,10 @@ class Layers:
         if "time_unit" in cursor:
             clock = Clock(cursor["time_unit"].read(fields.name))
             if not first and not clock.same_as(self.reading.clock):
-                cause = f"`time_unit` cannot change from {self.reading.clock.unit}, that of the study that this one extends."
+                cause = (
+                    f"`time_unit` cannot change from {self.reading.clock.unit}, "
+                    "that of the study that this one extends."
+                )
                 cursor.refuse(cause, "Remove it, and write times with their unit.", "time_unit")
             self.reading.clock = clock
         spec, doubtful = cursor.salvage(StudySpec)

@@ -167,7 +167,7 @@ class RecordReader:
         present = self.diagram.reached(record.of, record.seen.forced.keys()) - record.seen.forced.keys()
         if present & self.parts.unknown_model:
             raise InputError([])
-        return [self.parts.components[name] for name in sorted(present & self.parts.components.keys())]
+        return [self.parts.components[name] for name in sorted(present) if name in self.parts.components]
 
     def _check_against_models(self, cursor: Cursor, record: Record) -> None:
         members = self._taking_part(record)
@@ -175,7 +175,8 @@ class RecordReader:
         if isinstance(record, Trials) and timed and not record.duration:
             cursor.refuse(
                 f"These trials need a `duration`, because '{timed[0]}' depends on time.",
-                "Give the length of one trial. It is never taken from `mission_time`, which is the question and not the evidence.",
+                "Give the length of one trial. It is never taken from `mission_time`, "
+                "which is the question and not the evidence.",
             )
         if record.of in self.parts.components and not timed:
             for key in ("duration", "age"):
@@ -186,7 +187,10 @@ class RecordReader:
         if isinstance(record, Lifetimes):
             for member in members:
                 if not member.family.has_lifetime:
-                    cause = f"Lifetimes cannot be given for '{record.of}': '{member.name}' is a {member.family.name} component."
+                    cause = (
+                        f"Lifetimes cannot be given for '{record.of}': "
+                        f"'{member.name}' is a {member.family.name} component."
+                    )
                     cursor.refuse(cause, "Give `trials` instead, or list what was not exercised under `without`.")
         if isinstance(record, Readings):
             assert self.diagram

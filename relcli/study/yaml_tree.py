@@ -129,8 +129,9 @@ class _Builder:
 
     def _is_spaced(self, event: Any) -> bool:
         """Whether other commas in the same brackets have a space after them, or the brackets hold just this."""
-        line, column = self._text.split("\n", event.start_mark.line + 1)[event.start_mark.line], event.start_mark.column
-        inside = re.split(r"[\[{]", line[:column])[-1] + re.split(r"[\]}]", line[column:])[0]
+        offset = event.start_mark.index
+        before, after = self._text[max(offset - 200, 0) : offset], self._text[offset : offset + 200]
+        inside = re.split(r"[\[{\n]", before)[-1] + re.split(r"[\]}\n]", after)[0]
         return ", " in inside or ":" in inside or bool(re.fullmatch(r"\s*\d,\d{3}\s*", inside))
 
     def _list(self, depth: int) -> YamlList:

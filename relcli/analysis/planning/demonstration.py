@@ -79,7 +79,10 @@ class Planner:
         if timed and requirement.metric == "reliability":
             rate = quantities.failure_rate(requirement.of)
             if rate is None:
-                cause = f"A test of '{requirement.of}' cannot be measured in time: it is not an exponential component or a series of them."
+                cause = (
+                    f"A test of '{requirement.of}' cannot be measured in time: "
+                    "it is not an exponential component or a series of them."
+                )
                 raise InputError.at(NOWHERE, cause, "Use --trials.")
             self._node, self._scale = rate, 1 / running
         elif not timed and requirement.metric == "mtbf":

@@ -42,7 +42,10 @@ def _test(quantities: Quantities, block: str, timed: bool) -> Test:
     if timed:
         rate = quantities.failure_rate(block)
         if rate is None:
-            cause = f"A test of '{block}' cannot be measured in time: it is not an exponential component or a series of them."
+            cause = (
+                f"A test of '{block}' cannot be measured in time: "
+                "it is not an exponential component or a series of them."
+            )
             raise InputError.at(NOWHERE, cause, "Give a number of trials.")
         return Test(block, True, rate)
     unit = quantities.study.components.get(block)

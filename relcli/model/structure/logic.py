@@ -49,10 +49,13 @@ class Logic:
             raise self._refusal(name, error, f"{MAX_DECISION_NODES:,} decision nodes") from None
 
     def _refusal(self, name: str, error: TooTangledError, limit: str) -> InputError:
-        shared = ", ".join(error.shared[:12]) + (", ..." if len(error.shared) > 12 else "")
+        shared = ", ".join(error.shared[:12]) + (
+            f" and {len(error.shared) - 12} more" if len(error.shared) > 12 else ""
+        )
         return InputError.at(
             self._places.get(name, NOWHERE),
-            f"'{name}' is too tangled to evaluate exactly: it passes the limit of {limit}. Its shared units are {shared}.",
+            f"'{name}' is too tangled to evaluate exactly: it passes the limit of {limit}. "
+            f"Its shared units are {shared}.",
             "List blocks that share units next to each other, or move a unit that all branches need into a series.",
         )
 

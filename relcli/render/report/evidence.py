@@ -115,7 +115,10 @@ def _assumptions(study: Study) -> Iterator[str]:
     if "exponential" in models:
         yield "An exponential component fails at a constant rate: it does not wear out."
     if models & {"weibull", "lognormal", "gamma"}:
-        yield "Each lifetime distribution holds beyond the times observed, and units left a test for reasons unrelated to their state."
+        yield (
+            "Each lifetime distribution holds beyond the times observed, "
+            "and units left a test for reasons unrelated to their state."
+        )
     if models & {"measurement", "degradation"}:
         yield "Readings are normal about their mean, and drift and degradation are straight lines."
     if any(change.effectiveness for phase in study.phases for change in phase.changes.values()):
@@ -126,16 +129,22 @@ def method(assessment: Assessment) -> Iterator[Part]:
     study = assessment.study
     yield Heading("Method and assumptions")
     yield Paragraph(
-        "Each component has a prior, and all records update one joint posterior by Bayes' rule, so a system test also moves "
-        "the components. Updates are exact where a closed form exists. The rest is sampled on independent replicates, whose "
-        "spread gives the Monte Carlo error. Credible intervals are equal-tailed. Classical intervals are Clopper-Pearson for "
+        "Each component has a prior, and all records update one joint posterior by Bayes' rule, "
+        "so a system test also moves "
+        "the components. Updates are exact where a closed form exists. "
+        "The rest is sampled on independent replicates, whose "
+        "spread gives the Monte Carlo error. Credible intervals are equal-tailed. "
+        "Classical intervals are Clopper-Pearson for "
         "trials and chi-square for time on test, from a block's own records alone."
     )
     yield Paragraph(sentences.method(assessment))
     yield Table(_prose("The result assumes that"), [[assumption] for assumption in _assumptions(study)])
     run = provenance(study, assessment.seed, assessment.draws)
     phase = f' --through "{study.phases[-1].name}"' if study.phases else ""
-    command = f"relcli report {_beside_study(study, study.where.file)} --seed {assessment.seed} --draws {assessment.draws} --level {study.credible_level:g}{phase}"
+    command = (
+        f"relcli report {_beside_study(study, study.where.file)} --seed {assessment.seed} --draws "
+        f"{assessment.draws} --level {study.credible_level:g}{phase}"
+    )
     rows = [
         ["Command", command],
         ["Versions", ", ".join(f"{name} {version}" for name, version in run["versions"].items())],

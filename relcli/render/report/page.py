@@ -166,7 +166,10 @@ class Page:
             Picture(f"component {name}", f"Prior, likelihood and posterior of {name}.", density_figure(beliefs, name))
             for name, beliefs in uncertain.items()
         ]
-        caption = "Dashed grey: the prior. Dotted orange: the likelihood of the component's own records, where it has some. Solid blue: the posterior, from all records."
+        caption = (
+            "Dashed grey: the prior. Dotted orange: the likelihood of the component's own records, "
+            "where it has some. Solid blue: the posterior, from all records."
+        )
         if pictures:
             yield Heading("Components")
             yield Panels(pictures, caption + self._selection())

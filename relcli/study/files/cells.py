@@ -115,7 +115,10 @@ class Cells:
         if key == "causes":
             return self._causes(row, column, text)
         if text.isdigit() and text not in self._names["blocks"]:
-            remedy = f"If it is a count, add `columns: {{{'failures' if key == 'failed' else 'successes'}: {column.heading}}}`."
+            remedy = (
+                "If it is a count, add `columns: "
+                f"{{{'failures' if key == 'failed' else 'successes'}: {column.heading}}}`."
+            )
             self.refuse(row, column, f"`{key}` lists blocks by name, but this is a number.", remedy)
         return [self._name("blocks", item) for item in self._items(text)]
 

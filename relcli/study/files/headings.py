@@ -95,6 +95,8 @@ class Headings:
 
     def settle(self, header: Header) -> str:
         """The layout. Leaves in `keys` and `blocks` only what it uses, and refuses what may have been meant for it."""
+        if TRIAL_LOG in header.layouts:
+            self._claim_blocks(header)
         layouts = header.layouts
         if len(layouts) > 1:
             cause = f"The headings fit more than one layout: {listed(layouts, 'and')}."
@@ -114,7 +116,7 @@ class Headings:
             for column in header.repeated
         ]
         for key, heading in self._columns.items():
-            if key not in header.keys and key not in header.blocks:
+            if key not in header.keys and folded(key) not in map(folded, header.blocks):
                 missing = folded(heading) not in map(folded, header.cells)
                 cause = f"there is no heading '{heading}'" if missing else f"a {layout} file has no use for that"
                 problems.append(
@@ -130,6 +132,20 @@ class Headings:
         if problems:
             raise InputError(problems)
         return layout
+
+    def _claim_blocks(self, header: Header) -> None:
+        """Settles the columns of blocks that are named like a key."""
+        for key, column in list(header.keys.items()):
+            block = next((name for name in self._blocks if folded(name) == key), None)
+            if block and key not in self._columns:
+                remedy = f"Say which with `columns: {{{key}: HEADING}}`."
+                if key in LAYOUTS[TRIAL_LOG]:
+                    remedy += f" That names the column of the key, and leaves a heading '{key}' to the block."
+                raise InputError.at(
+                    self._at(header, column.index), f"'{column.heading}' is both a key and a block.", remedy
+                )
+            if block and key not in LAYOUTS[TRIAL_LOG]:
+                header.blocks[block] = header.keys.pop(key)
 
     def _doubt(self, header: Header, layout: str, column: Column) -> Problem | None:
         if self._ignored & {folded(column.heading), folded(_bare(column.heading))}:
@@ -175,7 +191,8 @@ class Headings:
         return InputError.at(
             self._at(header, 0),
             f"The headings ({listed(headings, 'and')}) fit no layout.",
-            f"{absent}{hints}A file needs `trials` or `time` with `failures`; `result`; `time` with `status`; or `reading`. "
+            f"{absent}{hints}A file needs `trials` or `time` with `failures`; `result`; `time` with `status`; "
+            "or `reading`. "
             "Name the file's own headings with `columns`, as in {time: Hours}.",
         )
 

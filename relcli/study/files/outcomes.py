@@ -44,7 +44,10 @@ class Outcomes:
             return meaning
         good = "censored" if "censored" in allowed else "pass"
         if word == "s" and word not in self._stated:
-            remedy = f"Add `words: {{{written}: pass}}` beside `file`, or `words: {{{written}: skip}}` to leave such rows out."
+            remedy = (
+                f"Add `words: {{{written}: pass}}` beside `file`, or `words: "
+                f"{{{written}: skip}}` to leave such rows out."
+            )
             raise ValueError(f"'{written}' could mean success or suspended.", remedy)
         if word in _CODES and word not in self._stated:
             example = f"{{1: fail, 0: {good}}}" if word.isdigit() else f"{{{written}: fail}}"

@@ -106,8 +106,10 @@ def read_quantiles(cursor: Cursor, read_value: Callable[[object], float]) -> Qua
     for (p, value), (next_p, next_value) in pairwise(stated):
         if p == next_p or value >= next_value:
             cursor.refuse(
-                f"Quantiles must rise with their probability, but the {p:g} quantile is {value:g} and the {next_p:g} quantile is {next_value:g}.",
-                f"Each key is the probability of being below its value, so the {next_p:g} quantile must be above {value:g}.",
+                "Quantiles must rise with their probability, "
+                f"but the {p:g} quantile is {value:g} and the {next_p:g} quantile is {next_value:g}.",
+                "Each key is the probability of being below its value, "
+                f"so the {next_p:g} quantile must be above {value:g}.",
             )
     return stated
 

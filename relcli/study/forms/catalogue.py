@@ -63,7 +63,8 @@ class FromPopulation(Form):
         of_rates = isinstance(population, RatePopulation)
         if of_rates != isinstance(setting.family, Exponential):
             cursor.refuse(
-                f"'{name}' is a population of {'failure rates' if of_rates else 'reliabilities'}, and this is a {setting.family.name} component.",
+                f"'{name}' is a population of {'failure rates' if of_rates else 'reliabilities'}, "
+                f"and this is a {setting.family.name} component.",
                 "Exponential members need {shape, rate}, pass/fail members need {a, b}, and no population holds both.",
             )
         return Member(name)
