@@ -142,7 +142,7 @@ class _Assessor:
                 self._marginals[node] = inference.marginal(node, draws)
 
         blocks = {name: self._block(name, before) for name in study.block_names}
-        measures = importance.results(draws, {name: block.posterior for name, block in blocks.items()})
+        measures = importance.results(draws, blocks)
         fits, misfits = self._fits()
         classical = classical_figures(quantities, {name: hazard for name, (_, hazard) in fits.items()})
         for name, block in blocks.items():

@@ -4,16 +4,17 @@ The system's reliability is a straight line in that of any independent module, s
 module tree gives Birnbaum's measure for all of them. Other blocks are forced to work, and then to fail.
 """
 
+import math
 from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
 
-from relcli.analysis.results import Importance
-from relcli.engine.draws import Draws, deviation, effective_size, smaller_side
+from relcli.analysis.results import BlockResult, Importance
+from relcli.engine.draws import Draws, effective_size, smaller_side
 from relcli.engine.inference import Inference
 from relcli.engine.regression import explained_share
-from relcli.engine.summaries import Estimate, Summary
+from relcli.engine.summaries import Estimate
 from relcli.model.diagram import SYSTEM
 from relcli.model.graph import Array, Constant, Node, apply
 from relcli.model.hazard import failure_probability
@@ -27,30 +28,22 @@ _REGRESSION_DRAWS = 256  # from each replicate
 
 class ImportanceNodes:
     def __init__(self, inference: Inference) -> None:
-        self._inference, self._quantities = inference, inference.quantities
-        study, logic = inference.study, inference.quantities.logic
+        self._inference, self._quantities, self._study = inference, inference.quantities, inference.study
+        study, logic = self._study, self._quantities.logic
         self._system = self._quantities.block(SYSTEM)
+        self._names = [name for name in study.block_names if name == SYSTEM or name in study.diagram.below(SYSTEM)]
+        self._shared_types = {unit.type for unit in study.components.values() if unit.same_as or unit.common_cause}
+        self._birnbaum: dict[str, Node] = {}
+        self._improvement: dict[str, Node] = {}  # of the blocks that depend on the rest of the system
         tree = logic.tree(logic.works(SYSTEM), SYSTEM)
         slopes = self._backward(tree)
-        self._measures: dict[str, tuple[Node, Node]] = {}
-        self._names = [name for name in study.block_names if name == SYSTEM or name in study.diagram.below(SYSTEM)]
-        self._independent: set[str] = set()
-        several = {c.type for c in study.components.values() if c.same_as or c.common_cause}
-        forced = []
         for name in self._names:
-            own = logic.tree(logic.works(name, within=SYSTEM), name)
-            plain = study.diagram.is_self_contained(name) and not any(m.common_cause for m in study.members(name))
-            if own in slopes and (plain or own is tree) and name not in study.diagram.copied(SYSTEM):
-                node = self._quantities.block(name)
-                self._measures[name] = slopes[own], apply(_improvement, slopes[own], node)
-                if self._stands_alone(name, node, several):
-                    self._independent.add(name)
-            else:
-                forced.append(name)
-        work = sum(logic.modules.work.get(part, 0) for part in tree.walk(lambda _: True))
-        for names in ([n for n in forced if n in study.components], [n for n in forced if n not in study.components]):
-            if 2 * work * len(names) <= (_SAMPLED_FORCING_WORK if self._system.unknowns else _FORCING_WORK):
-                self._measures |= {name: self._forced(name) for name in names}
+            module = logic.tree(logic.works(name, within=SYSTEM), name)
+            if module in slopes and (module is tree or self._is_module(name)):
+                self._birnbaum[name] = slopes[module]
+                if not self._is_independent(name):
+                    self._improvement[name] = apply(_improvement, slopes[module], self._quantities.block(name))
+        self._force_the_rest(sum(logic.modules.work.get(part, 0) for part in tree.walk(lambda _: True)))
 
     def _backward(self, tree: Formula) -> dict[Formula, Node]:
         """∂R_system / ∂R_module for each module."""
@@ -63,53 +56,76 @@ class ImportanceNodes:
                     slopes[member] = apply(partial(_chain, index), local, slopes[module])
         return slopes
 
-    def _stands_alone(self, name: str, node: Node, several: set[str]) -> bool:
-        """Whether nothing else in the system depends on the same unknowns."""
+    def _is_module(self, name: str) -> bool:
+        """Whether the block is one thing that shares no unit, and no common cause, with the rest."""
+        diagram = self._study.diagram
+        struck = any(member.common_cause for member in self._study.members(name))
+        return diagram.is_self_contained(name) and not struck and name not in diagram.copied(SYSTEM)
+
+    def _is_independent(self, name: str) -> bool:
+        """Whether what is believed of the block says nothing of the rest of the system."""
+        node = self._quantities.block(name)
         if self._inference.factors.clusters([node]) or any(unknown.parents for unknown in node.unknowns):
             return False
-        return not any(member.type in several for member in self._inference.study.members(name))
+        return not any(member.type in self._shared_types for member in self._study.members(name))
 
-    def _forced(self, name: str) -> tuple[Node, Node]:
-        quantities = self._quantities
-        working, failed = (
-            quantities.hazard(quantities.logic.works(SYSTEM, {name: state}), quantities.mission(), SYSTEM)
-            for state in (WORKS, FAILS)
-        )
-        return apply(_gain, failed, working), apply(_gain, self._system, working)
+    def _force_the_rest(self, work: int) -> None:
+        """`work` is what the system's decision diagrams took to build."""
+        quantities, components = self._quantities, self._study.components
+        rest = [name for name in self._names if name not in self._birnbaum]
+        for names in ([name for name in rest if name in components], [name for name in rest if name not in components]):
+            affordable = 2 * work * len(names) <= (_SAMPLED_FORCING_WORK if self._system.unknowns else _FORCING_WORK)
+            for name in names if affordable else ():
+                working, failed = (
+                    quantities.hazard(quantities.logic.works(SYSTEM, {name: state}), quantities.mission(), SYSTEM)
+                    for state in (WORKS, FAILS)
+                )
+                self._birnbaum[name] = apply(_gain, failed, working)
+                self._improvement[name] = apply(_gain, self._system, working)
+
+    def _has_closed_forms(self, name: str) -> bool:
+        return name in self._birnbaum and name not in self._improvement
 
     @property
     def averaged(self) -> list[Node]:
-        return [node for pair in self._measures.values() for node in pair]
+        return [*self._birnbaum.values(), *self._improvement.values()]
 
     @property
     def drawn(self) -> list[Node]:
         """The hazards whose joint draws `results` needs."""
-        names = [name for name in self._names if name not in self._independent]
-        return [self._system, *map(self._quantities.block, names)]
+        return [
+            self._system,
+            *(self._quantities.block(name) for name in self._names if not self._has_closed_forms(name)),
+        ]
 
-    def results(self, draws: Draws, reliabilities: Mapping[str, Summary]) -> dict[str, Importance]:
-        found = {}
-        system = smaller_side(draws.values[self._system][:, :_REGRESSION_DRAWS])[0]
-        effective = effective_size(system, draws.is_chained(self._system))
+    def results(self, draws: Draws, blocks: Mapping[str, BlockResult]) -> dict[str, Importance]:
+        def sample(name: str) -> Array:
+            return smaller_side(draws.values[self._quantities.block(name)][:, :_REGRESSION_DRAWS])[0]
+
+        found, system = {}, sample(SYSTEM)
+        effective, system_sd = effective_size(system, draws.is_chained(self._system)), blocks[SYSTEM].posterior.sd
         for name in self._names:
             birnbaum, improvement = (
-                (Estimate(*draws.mean(node)) for node in self._measures[name])
-                if name in self._measures
-                else (None, None)
+                Estimate(*draws.mean(nodes[name])) if name in nodes else None
+                for nodes in (self._birnbaum, self._improvement)
             )
-            node, sd, system_sd = self._quantities.block(name), reliabilities[name].sd, reliabilities[SYSTEM].sd
-            if not (sd and system_sd and deviation(system)):
+            fails, sd = blocks[name].mean_failure_probability, blocks[name].posterior.sd
+            independent = birnbaum if self._has_closed_forms(name) else None
+            if independent:
+                error = math.hypot(independent.mcse * fails.value, independent.value * fails.mcse)
+                improvement = Estimate(independent.value * fails.value, error)
+            if not (sd and system_sd):
                 share = Estimate(0.0)
-            elif node is self._system:
+            elif self._quantities.block(name) is self._system:
                 share = Estimate(1.0)
-            elif birnbaum and name in self._independent:
-                value = min((birnbaum.value * sd / system_sd) ** 2, 1.0)
-                share = Estimate(value, 2 * value * np.hypot(birnbaum.mcse / (birnbaum.value or 1), effective**-0.5))
-            else:
-                value = explained_share(
-                    smaller_side(draws.values[node][:, :_REGRESSION_DRAWS])[0].ravel(), system.ravel()
+            elif independent:
+                value = min((independent.value * sd / system_sd) ** 2, 1.0)
+                share = Estimate(
+                    value, 2 * value * math.hypot(independent.mcse / (independent.value or 1), effective**-0.5)
                 )
-                share = Estimate(value, (1 - value) * (2 * (value / effective) ** 0.5 + 4 / effective) + 1e-4)
+            else:
+                value = explained_share(sample(name).ravel(), system.ravel())
+                share = Estimate(value, (1 - value) * (2 * math.sqrt(value / effective) + 4 / effective) + 1e-4)
             found[name] = Importance(birnbaum, improvement, share)
         return found
 

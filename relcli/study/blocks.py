@@ -258,7 +258,7 @@ def _copied_twice(diagram: Diagram, root: str, uses: Mapping[str, list[tuple[str
                     visit(name, object() if copied else scope)
 
     visit(root, None)
-    places = {name: where for block in scopes for name, where in uses.get(block, ()) if len(scopes[name]) > 1}
+    places = {name: where for block in scopes for name, where in uses.get(block, ()) if len(scopes.get(name, ())) > 1}
     return [
         Problem(
             where,

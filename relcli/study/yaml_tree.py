@@ -17,6 +17,7 @@ _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = frozenset(["", "~", "null", "Null", "NULL"])
 _PLAIN_TAGS = frozenset([None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq"))])
 _SMART_QUOTES = "“”‘’„"
+_TOO_DEEP = (f"This is nested deeper than the limit of {MAX_NESTING} levels.", "Name some parts as subsystems.")
 _THOUSANDS = re.compile(r"(?<![\w.,])[1-9]\d{0,2}(,\d{3})+(?!\d)")
 _THOUSANDS_REMEDY = "Write the number without commas; between items, put a space after the comma."
 
@@ -120,7 +121,7 @@ class _Builder:
     def _check_split_number(self, first: Any, second: Any) -> None:
         """In a list, `1,000` would be read as two items without a word. `[100,200,300]` looks just the same."""
         joined = f"{first.value},{second.value}"
-        if _THOUSANDS.match(joined) and (second.value[0] == "0" or self._is_spaced(first)):
+        if _THOUSANDS.match(joined) and (second.value.startswith("0") or self._is_spaced(first)):
             self._refuse(
                 first,
                 f"Inside brackets or braces a comma separates items, so '{joined}' is not one number.",
@@ -186,6 +187,8 @@ def _syntax_problem(error: yaml.YAMLError, text: str, file: str) -> Problem:
         return Problem(where, "YAML does not allow this control character.", "Delete it.")
     mark, opened = error.problem_mark, error.context_mark
     where = Location(file, mark.line + 1, mark.column + 1)
+    if "nesting depth" in str(error.problem):
+        return Problem(where, *_TOO_DEEP)
     line = lines[mark.line] if mark.line < len(lines) else ""
     if "\t" in line[: mark.column + 1] and not line[: mark.column].strip(" \t-"):
         return Problem(where, "YAML does not allow a tab in indentation.", "Indent with spaces.")

@@ -29,7 +29,7 @@ LIKELY = 0.5  # the chance of passing from which a plan is recommended
 _LISTED, _MOST_LISTED = 4, 11
 _LONGEST = 1000  # times the classical test
 _TRUSTED = 400  # effective draws
-_MOST_SAMPLES = 16
+_MOST_SAMPLES = 24
 
 
 @dataclass(frozen=True)
@@ -188,17 +188,25 @@ class Planner:
         longest = min(
             classical * (1e6 if self._today.efficiency is None else _LONGEST), 2.0**52 if not self._timed else math.inf
         )
-        points = self._samples[-1]
+        points, too_short, enough = self._samples[-1], 0.0, math.inf
         for _ in range(_MOST_SAMPLES):
             amount = self._least(partial(self._shows, points, failures), failures, longest)
-            target = longest if amount is None else amount
-            if self._is_enough(points, target, failures):
+            if self._is_enough(points, longest if amount is None else amount, failures):
                 break
             # The answer lies where these draws are few, so it only says where to look next.
-            best = self._best_for(target, failures)
-            if not self._is_enough(best, target, failures) and not self._sample_at(target, failures):
+            if amount is None or not too_short < amount < enough:
+                amount = (
+                    4 * max(too_short, classical)
+                    if math.isinf(enough)
+                    else math.sqrt(max(too_short, enough / 16) * enough)
+                )
+            amount = min(amount if self._timed else max(math.ceil(amount), failures), longest)
+            if not self._is_enough(self._best_for(amount, failures), amount, failures) and not self._sample_at(
+                amount, failures
+            ):
                 break
-            points = self._best_for(target, failures)
+            points = self._best_for(amount, failures)
+            too_short, enough = (too_short, amount) if self._shows(points, failures, amount) else (amount, enough)
         return Plan(failures, classical) if amount is None else self._rated(amount, failures)
 
     def _shows(self, points: Points, failures: int, amount: float) -> bool:

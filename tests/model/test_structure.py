@@ -1,0 +1,130 @@
+"""Diagrams against enumeration, and against simulation of their units."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import relcli
+from relcli.model.structure import bdd
+from tests.support import exact
+from tests.support.random_studies import random_block
+from tests.support.simulation import Missions, Truth, exponential
+from tests.support.studies import ERRORS, assert_within_error, beta, exactly, fixed, run, study
+
+
+def known_rate(rate, **keys):
+    return {"model": "exponential", "prior": {"failure_rate": {"fixed": rate}}, **keys}
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_random_diagrams_with_shared_units_match_enumeration(seed):
+    rng = np.random.default_rng(seed)
+    reliabilities = dict(zip("abcdefg", rng.uniform(0.3, 0.99, 7).tolist(), strict=True))
+    subsystems = {"inner": {"series": [random_block(rng, list("abcdefg")), "a"]}}
+    system = {
+        "need": int(rng.integers(1, 4)),
+        "of": ["inner", *(random_block(rng, [*"abcdefg", "inner"], 3) for _ in range(2))],
+    }
+    result = run(study({name: fixed(value) for name, value in reliabilities.items()}, system, subsystems=subsystems))
+
+    def reliability(given, **forced):
+        return exact.probability(lambda state: exact.works(system, state | forced, subsystems), given)
+
+    assert result["blocks"]["system"]["posterior"]["mean"] == exactly(reliability(reliabilities))
+    for name in [*reliabilities, "inner"]:
+        working, failed = (reliability(reliabilities, **{name: state}) for state in (True, False))
+        importance = result["blocks"][name]["importance"] or {"birnbaum": 0, "improvement": 0}
+        assert importance["birnbaum"] == pytest.approx(working - failed, abs=1e-12)
+        assert importance["improvement"] == pytest.approx(working - reliability(reliabilities), abs=1e-12)
+    everything = dict.fromkeys(reliabilities, True)
+    assert result["single_points_of_failure"] == [
+        n for n in reliabilities if not exact.works(system, everything | {n: False}, subsystems)
+    ]
+
+
+def test_a_shared_unit_keeps_the_digits_of_a_tiny_failure_probability():
+    components = {name: {"model": "pass_fail", "prior": {"failure_probability": {"fixed": 1e-10}}} for name in "abc"}
+    system = {"parallel": [{"series": ["a", "b"]}, {"series": ["b", "c"]}, {"series": ["a", "c"]}]}
+    assert run(study(components, system))["blocks"]["system"]["failure_probability"]["mean"] == exactly(3e-20)
+
+
+@pytest.mark.parametrize("reliability", [0.5, 0.95, 0.999])
+def test_many_copies_are_a_binomial_tail(reliability):
+    system = run(study({"a": fixed(reliability)}, {"copies": 1000, "of": "a", "need": 950}))["blocks"]["system"]
+    assert system["posterior"]["mean"] == exactly(stats.binom.sf(949, 1000, reliability))
+    assert system["failure_probability"]["mean"] == exactly(stats.binom.cdf(949, 1000, reliability))
+
+
+def test_same_unit_same_type_and_separate_components_all_differ():
+    law = stats.beta(3, 2)
+    cases = [
+        ({}, "a", law.mean()),
+        ({"b": {"same_as": "a"}}, "b", law.moment(2)),
+        ({"b": beta(3, 2)}, "b", law.mean() ** 2),
+    ]
+    for extra, second, expected in cases:
+        assert_within_error(
+            run(study({"a": beta(3, 2), **extra}, {"series": ["a", second]}))["blocks"]["system"]["posterior"], expected
+        )
+
+
+SIMULATED = {
+    "cold standby": {"copies": 3, "of": "pump", "need": 1, "standby": "cold"},
+    "warm standby": {"copies": 5, "of": "pump", "need": 2, "standby": {"dormant": 0.4, "switch": "relay"}},
+    "standby with a common cause": {"copies": 3, "of": "fan", "need": 1, "standby": {"dormant": 0.1, "switch": 0.9}},
+    "common cause across copies and a twin": {
+        "parallel": [{"copies": 3, "of": {"series": ["valve", "fan"]}, "need": 2}, "twin"]
+    },
+    "common causes within a redundant copy": {"copies": 2, "of": {"parallel": ["valve", "fan"]}, "need": 2},
+    "copies of copies": {"copies": 2, "of": {"series": ["relay", {"copies": 3, "of": "valve", "need": 2}]}, "need": 1},
+}
+
+
+@pytest.mark.parametrize("case", SIMULATED)
+def test_standby_and_common_cause_match_simulated_units(case):
+    components = {
+        "pump": known_rate(0.02, duty=0.5),
+        "fan": known_rate(0.006, common_cause=0.3),
+        "valve": fixed(0.85, demands=2, common_cause=0.2),
+        "twin": {"same_as": "valve"},
+        "relay": fixed(0.8),
+    }
+    truths = {"pump": exponential(0.02, duty=0.5), "fan": exponential(0.006, common_cause=0.3), "relay": Truth(0.2)}
+    truths["valve"] = truths["twin"] = Truth(0.15, demands=2, common_cause=0.2)
+    survived = Missions(np.random.default_rng(0), truths, {}, 400_000).lifetime(SIMULATED[case]) > 100
+    system = run(study(components, SIMULATED[case], mission_time=100))["blocks"]["system"]
+    assert abs(system["posterior"]["mean"] - survived.mean()) < ERRORS * stats.sem(survived)
+    assert system["posterior"]["mean"] + system["failure_probability"]["mean"] == exactly(1)
+
+
+def test_cold_standby_keeps_a_tiny_failure_probability():
+    system = {"copies": 4, "of": "a", "need": 1, "standby": "cold"}
+    assert run(study({"a": known_rate(1e-6)}, system, mission_time=1))["blocks"]["system"]["failure_probability"][
+        "mean"
+    ] == exactly(stats.poisson.sf(3, 1e-6))
+
+
+def test_the_importance_of_a_copied_name_is_that_of_all_its_units():
+    blocks = run(study({"a": fixed(0.9), "b": fixed(0.8)}, {"series": [{"copies": 2, "of": "a", "need": 1}, "b"]}))[
+        "blocks"
+    ]
+    assert blocks["a"]["importance"]["birnbaum"] == exactly(0.8)
+    assert blocks["a"]["importance"]["improvement"] == exactly(0.8 * 0.01)
+
+
+@pytest.mark.parametrize("twin", [False, True])
+def test_the_share_of_uncertainty_matches_its_definition(twin):
+    a, b = stats.beta(9, 3), stats.beta(12, 2)
+    power = 1 + twin
+    components = {"a": beta(9, 3), "b": beta(12, 2), **({"c": {"same_as": "a"}} if twin else {})}
+    whole = a.moment(2 * power) * b.moment(2) - (a.moment(power) * b.mean()) ** 2
+    expected = (a.moment(2 * power) - a.moment(power) ** 2) * b.mean() ** 2 / whole
+    assert_within_error(run(study(components))["blocks"]["a"]["importance"], expected, "uncertainty_share")
+
+
+def test_a_tangled_diagram_is_refused_by_its_shared_units(monkeypatch):
+    monkeypatch.setattr(bdd, "MAX_DECISION_NODES", 300)
+    rng, names = np.random.default_rng(0), [f"e{index}" for index in range(30)]
+    system = {"series": [{"parallel": rng.choice(names, 3, replace=False).tolist()} for _ in range(60)]}
+    with pytest.raises(relcli.InputError, match=r"too tangled.*shared units are e\d"):
+        run(study({name: fixed(0.9) for name in names}, system))

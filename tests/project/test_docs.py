@@ -1,0 +1,126 @@
+"""The README and the manual tell the truth."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+import yaml
+
+import relcli
+from tests.support.studies import ROOT, STUDIES, beta, gamma, study
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+NUMBER = r"\d[\d,]*(?:\.\d+)?"
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
+
+
+def shape(text):
+    return " ".join(re.sub("-{2,}", "-", re.sub(NUMBER, "#", text)).split())
+
+
+def assert_shows(output, excerpt):
+    """Word for word. Another platform draws other random numbers, so a figure may be a few last digits off."""
+    flat = " ".join(re.sub("-{2,}", "-", output).split())
+    found = re.search(re.escape(shape(excerpt)).replace("\\#", f"({NUMBER})"), flat)
+    assert found, (excerpt, output)
+    for shown, printed in zip(re.findall(NUMBER, excerpt), found.groups(), strict=True):
+        step = max(10.0 ** -len(text.partition(".")[2]) for text in (shown, printed))
+        assert float(printed.replace(",", "")) == pytest.approx(float(shown.replace(",", "")), abs=4 * step), (
+            excerpt,
+            output,
+        )
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name)
+def test_each_command_prints_what_is_shown(cli, write, page):
+    shutil.copytree(STUDIES, "studies")
+    for block in blocks(page, "yaml"):
+        if named := re.match(r"# (\w+\.yaml)\n", block):
+            write(named[1], block)
+    for block in blocks(page, "console"):
+        command, shown = block.split("\n", 1)
+        outcome = cli(*shlex.split(command)[2:])
+        assert outcome.status == 0
+        for excerpt in filter(str.strip, re.split(r"(?m)^\.\.\.$", shown)):
+            assert_shows(outcome.out, excerpt)
+
+
+def test_whole_studies_are_valid(cli, write):
+    studies = [block for page in PAGES for block in blocks(page, "yaml") if re.search("(?m)^components:", block)]
+    assert len(studies) > 5
+    for text in studies:
+        assert cli("validate", write("s.yaml", text)).err == ""
+
+
+def examples(text, column):
+    rows = [line.split(" | ") for line in text.splitlines() if line.startswith("| ")]
+    return [yaml.safe_load(match[1]) for row in rows if (match := re.fullmatch(r"`([^`]*)`", row[column].strip("| ")))]
+
+
+def test_the_example_priors_become_what_is_said():
+    _, *sections = re.split(
+        "## (?:Pass/fail|Exponential) components|## Forms for both", (ROOT / "docs/priors.md").read_text()
+    )
+    for model, section in zip(("pass_fail", "exponential"), sections, strict=False):
+        for form, becomes in re.findall(r"(?m)^\| `(.*?)` \| (.*) \|$", section):
+            stated = study(
+                {"a": {"model": model, "prior": yaml.safe_load(form)}},
+                mission_time=1,
+                requirements=[{"reliability": 0.9}],
+            )
+            described = relcli.load(stated).components["a"].prior.describe()
+            assert not re.match(r"(Beta|Gamma)\(", becomes) or becomes.startswith(described)
+
+
+def test_the_example_records_and_diagrams_are_valid(cli, write):
+    page = ROOT / "docs/records.md"
+    records = examples(page.read_text().split("## Kinds")[0], -1)
+    assert len(records) > 10
+    assert cli("validate", write("s.yaml", yaml.safe_load(blocks(page, "yaml")[0]) | {"tests": records})).err == ""
+    components = {name: beta(9, 1) for name in "ABCDE"} | {"pump": gamma(1, 9)}
+    for text in blocks(ROOT / "docs/diagrams.md", "yaml"):
+        assert cli("validate", write("s.yaml", study(components, mission_time=1) | yaml.safe_load(text))).err == ""
+
+
+def test_the_example_record_files_have_the_layouts_that_are_said(write):
+    voltage = {"model": "measurement", "limits": {"upper": 6}, "prior": "vague"}
+    components = {"valve": beta(9, 1), "pump": gamma(1, 99), "fan": gamma(1, 99), "voltage": voltage}
+    files = [
+        {"file": write(f"{index}.csv", text)} for index, text in enumerate(blocks(ROOT / "docs/record-files.md", "csv"))
+    ]
+    stated = study(
+        components,
+        {"series": ["valve", "pumps", "voltage"]},
+        files,
+        subsystems={"pumps": {"series": ["pump", "fan"]}},
+        mission_time=1,
+    )
+    layouts = [file["layout"] for file in relcli.assess(stated, draws=100).to_dict()["record_files"]]
+    assert layouts == ["summary", "trial log", "life data", "readings"]
+
+
+def test_the_python_example_runs(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    exec(blocks(ROOT / "docs/python.md", "python")[0], {})
+    assert capsys.readouterr().out.splitlines()[2] == "fail"
+
+
+def test_every_warning_is_in_the_manual():
+    source = "".join(path.read_text() for path in (ROOT / "relcli/analysis").glob("*.py"))
+    codes = set(re.findall(r'Caution\(\s*"(\w+)"', source))
+    assert len(codes) > 5
+    assert {code for code in codes if f"`{code}`" not in (ROOT / "docs/commands.md").read_text()} == set()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall("(?m)^#+ (.*)", target.read_text())
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]

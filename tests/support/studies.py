@@ -1,0 +1,47 @@
+"""Shorthand for writing studies and checking their results."""
+
+from pathlib import Path
+
+import pytest
+
+import relcli
+
+ROOT = Path(__file__).parents[2]
+STUDIES = ROOT / "studies"
+# A sound figure lies this far out about once in 50,000, allowing for an error that is estimated from 32 replicates.
+ERRORS = 5
+
+
+def beta(a, b, **keys):
+    return {"model": "pass_fail", "prior": {"beta": [a, b]}, **keys}
+
+
+def fixed(reliability, **keys):
+    return {"model": "pass_fail", "prior": {"fixed": reliability}, **keys}
+
+
+def gamma(shape, rate, **keys):
+    return {"model": "exponential", "prior": {"gamma": {"shape": shape, "rate": rate}}, **keys}
+
+
+def study(components, system=None, tests=(), **keys):
+    """By default the components are in series."""
+    return {"components": components, "system": system or {"series": list(components)}, "tests": list(tests), **keys}
+
+
+def run(stated, draws=20_000, **options):
+    return relcli.assess(stated, draws=draws, **options).to_dict()
+
+
+def exactly(value, relative=1e-9):
+    return pytest.approx(value, rel=relative, abs=0)
+
+
+def assert_within_error(figures, expected, key="mean", oracle_error=0.0):
+    """A sampled figure against the truth, by the error that it claims for itself."""
+    error = (figures["mcse" if key in ("mean", "probability") else f"{key}_mcse"] ** 2 + oracle_error**2) ** 0.5
+    assert abs(figures[key] - expected) <= ERRORS * error + 1e-9 * abs(expected), (figures[key], expected, error)
+
+
+def codes(result):
+    return {warning["code"] for warning in result["warnings"]}
