@@ -163,7 +163,7 @@ class _Assessor:
                 *cautions.projections(study),
                 *cautions.induced_prior(quantities, blocks[SYSTEM].prior),
                 *cautions.passes_on_prior(results),
-                *cautions.unused_components(study),
+                *cautions.about_the_study(study),
             ),
         }
 

@@ -1,10 +1,12 @@
 """Warnings about how a study is put together."""
 
+import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from relcli.analysis.results import Caution, RequirementResult
 from relcli.engine.summaries import Summary
-from relcli.model.diagram import SYSTEM
+from relcli.model.diagram import SYSTEM, AtLeast, Copies
 from relcli.model.priors.population import Member
 from relcli.model.priors.scalar import JEFFREYS_PROBABILITY, UNIFORM
 from relcli.model.quantities import Quantities
@@ -16,7 +18,7 @@ from relcli.model.study import Study
 
 def induced_prior(quantities: Quantities, system_prior: Summary | None) -> Iterator[Caution]:
     study = quantities.study
-    if system_prior is None or system_prior.median is None or system_prior.median >= 0.1:
+    if system_prior and (system_prior.median or 0) >= 0.1:
         return
     names, uses, pending = [], 0.0, [(quantities.logic.works(SYSTEM), 1)]
     while pending:
@@ -31,12 +33,15 @@ def induced_prior(quantities: Quantities, system_prior: Summary | None) -> Itera
                     uses += copies * study.components[name].demands
                 case Repeated(count, need) if count == need:
                     pending.append((part.members[0], copies * count))
-    if uses > 1:
+    # Where another prior is improper, these alone cap the median. That of n uniforms is near e^(1/3 − n).
+    median = system_prior.median or 0 if system_prior else math.exp(1 / 3 - uses)
+    if uses > 1 and median < 0.1:
         listed = ", ".join(f"'{name}'" for name in names[:6]) + (", ..." if len(names) > 6 else "")
         yield Caution(
             "induced_prior",
             f"The `uniform` or `jeffreys` priors in series ({listed}) together claim that the system is bad: its prior "
-            f"median is {system_prior.median:.1g}. To claim nothing about the system, give them `uniform_system`.",
+            f"median is {'' if system_prior else 'at most '}{median:.1g}. To claim nothing about the system, "
+            "give them `uniform_system`.",
         )
 
 
@@ -67,6 +72,31 @@ def unused_components(study: Study) -> Iterator[Caution]:
                 "unused_subsystem",
                 f"The subsystem '{name}' is not part of the system. Add it to the diagram, or remove it.",
             )
+
+
+def repeated_units(study: Study) -> Iterator[Caution]:
+    pending = list(study.diagram.blocks.values())
+    while pending:
+        block = pending.pop(0)
+        members = block.members if isinstance(block, AtLeast) else (block.member,) if isinstance(block, Copies) else ()
+        pending += [member for member in members if not isinstance(member, str)]
+        for name, count in Counter(member for member in members if isinstance(member, str)).items():
+            if count > 1:
+                yield Caution(
+                    "repeated_unit",
+                    f"'{name}' is listed {count} times in one block, and that is one physical unit. "
+                    "For several units of a type, use `copies` or `same_as`.",
+                )
+
+
+def doubtful_files(study: Study) -> Iterator[Caution]:
+    for file in study.record_files:
+        yield from (Caution("record_file", f"In {file.path.rpartition('/')[2]}, {doubt}") for doubt in file.doubts)
+
+
+def about_the_study(study: Study) -> list[Caution]:
+    """The warnings that need no inference."""
+    return list(dict.fromkeys([*doubtful_files(study), *repeated_units(study), *unused_components(study)]))
 
 
 def projections(study: Study) -> Iterator[Caution]:

@@ -1,7 +1,6 @@
 """The classical figures: from a block's own like records, undiscounted, and with no prior."""
 
 import math
-from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -47,13 +46,10 @@ def from_own_records(quantities: Quantities, name: str, records: Sequence[Record
     study = quantities.study
     since, unit = last_change(study, name), study.components.get(name)
     reasons = {
-        record: _why_left_out(quantities, record, since) for record in records if not isinstance(record, Opinion)
+        record: _why_left_out(quantities, name, record, since) for record in records if not isinstance(record, Opinion)
     }
     kept = [record for record, reason in reasons.items() if not reason]
-    left_out = tuple(
-        f"{count} record{'s' * (count > 1)} {reason}"
-        for reason, count in Counter(filter(None, reasons.values())).items()
-    )
+    left_out = tuple(dict.fromkeys(filter(None, reasons.values())))
     tally, level = Tally.of(kept), study.credible_level
     time = tally.time + sum(record.time_survived for record in kept if isinstance(record, Lifetimes))
     hazards, scale, mtbf = None, 1.0, None
@@ -74,27 +70,25 @@ def from_own_records(quantities: Quantities, name: str, records: Sequence[Record
     )
 
 
-def _why_left_out(quantities: Quantities, record: Record, since: int) -> str:
+def _why_left_out(quantities: Quantities, name: str, record: Record, since: int) -> str:
     study = quantities.study
     if record.phase < since:
-        return "from before the last change"
+        return "tests from before the last change"
     if record.seen.forced:
-        return "with `without` or `disabled`"
+        return "tests of only part of it"
     if isinstance(record, Readings):
         return ""
     if isinstance(record, Lifetimes):
-        if not quantities.has_constant_rate(quantities.logic.works(record.of)):
-            return "of lifetimes, which need a model"
-        return "of failures between inspections" if len(record.failed_between) else ""
-    if isinstance(record, Trials) and study.is_timed(record.of):
-        unit = study.components.get(record.of)
+        if not quantities.has_constant_rate(quantities.logic.works(name)):
+            return "lifetimes, which need a model"
+        return "failures between inspections" if len(record.failed_between) else ""
+    if isinstance(record, Trials) and study.is_timed(name):
+        unit = study.components.get(name)
         if not math.isclose(record.duration or 0, (study.mission_time or 0) * (unit.duty if unit else 1)):
-            return "whose trials are not the mission's length"
-        ageing = (
-            m for m in study.members(record.of) if not isinstance(m.family, PassFail | Exponential) and m.family.timed
-        )
+            return "trials of another length than the mission"
+        ageing = (m for m in study.members(name) if not isinstance(m.family, PassFail | Exponential) and m.family.timed)
         if not all(math.isclose(member.age, record.age) for member in ageing):
-            return "whose units are not the mission's age"
+            return "trials at another age than the mission's"
     return ""
 
 

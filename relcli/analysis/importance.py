@@ -86,6 +86,11 @@ class ImportanceNodes:
     def _has_closed_forms(self, name: str) -> bool:
         return name in self._birnbaum and name not in self._improvement
 
+    def _determines_the_system(self, name: str) -> bool:
+        node = self._quantities.block(name)
+        only = len(node.unknowns) == 1 and next(iter(node.unknowns)).prior.is_hazard
+        return node is self._system or (only and node.unknowns == self._system.unknowns)
+
     @property
     def averaged(self) -> list[Node]:
         return [*self._birnbaum.values(), *self._improvement.values()]
@@ -116,7 +121,7 @@ class ImportanceNodes:
                 improvement = Estimate(independent.value * fails.value, error)
             if not (sd and system_sd):
                 share = Estimate(0.0)
-            elif self._quantities.block(name) is self._system:
+            elif self._determines_the_system(name):
                 share = Estimate(1.0)
             elif independent:
                 value = min((independent.value * sd / system_sd) ** 2, 1.0)

@@ -42,6 +42,10 @@ def report(
 
     study = open_study(path, through, level)
     inputs = [file.path for file in study.files]
+    if output.suffix.lower() in (".pdf", ".doc", ".docx"):
+        raise InputError.at(
+            Location(str(output)), "The report is an HTML page.", "Name it FILE.html, and print it from a browser."
+        )
     check_target(output, inputs)
     if figures:
         try:

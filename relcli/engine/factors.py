@@ -53,7 +53,7 @@ class Factors:
                 (parent,) = unknown.parents
                 lent = unknown.prior.evidence_on_population(self._own[unknown])
                 self._own[parent] = self._own.get(parent, Evidence()) + lent
-        for unknown in list(likelihood.loans):
+        for unknown in list(likelihood.anchors):
             self._update(unknown)
 
     def law(self, unknown: Unknown) -> Law:
@@ -143,18 +143,21 @@ class Factors:
         return self._laws[unknown]
 
     def _own_law(self, unknown: Unknown) -> Law:
-        prior, own, loan = unknown.prior, self._own.get(unknown, Evidence()), self._likelihood.loans.get(unknown)
-        if isinstance(prior, Gamma) and not prior.rate and not loan:
+        prior, own, anchor = unknown.prior, self._own.get(unknown, Evidence()), self._likelihood.anchors.get(unknown)
+        if isinstance(prior, Gamma) and not prior.rate and not anchor:
             # Only time on test may make Jeffreys's prior proper, not the trials of some larger block.
             own = Evidence()
         try:
             return prior.update(own)
         except ImproperError:
-            if not loan:
+            if not anchor:
                 raise
-        law = prior.update(own + loan)
-        self._terms.append(Term(Node(lambda x: -loan.log_likelihood(x), unknown), ()))
-        return law
+        if isinstance(prior, Gamma) and any(self.law(fix).tail_index() <= prior.shape + 1e-9 for fix in anchor.fixes):
+            raise ImproperError("time on test from before its fix, since that fix may be all but perfect")
+        # The sampler starts from a proper stand-in, and puts the stated prior back along with the likelihood.
+        stand_in, log_ratio = prior.anchored(math.log(anchor.time))
+        self._terms.append(Term(Node(log_ratio, unknown), ()))
+        return stand_in.update(own)
 
     @cached_property
     def _improper_clusters(self) -> set[Cluster]:

@@ -15,6 +15,7 @@ from relcli.engine.particles import Particles
 from relcli.engine.proposals import Proposal, fitted
 from relcli.model import hazard
 from relcli.model.graph import Unknown
+from relcli.model.priors.scalar import Beta, Gamma
 
 _EASY_GROUP = 0.6
 _EASY_SINGLE = 0.5
@@ -37,8 +38,11 @@ class Kernel:
         self._root = _Group(particles.cluster.unknowns)
         self._proposals: dict[Unknown, Proposal] = {}
         self._moves: list[Move] = []
+        self.jumps: list[Move] = []  # between modes; these are not tuned
         self.easy = True
         self._thorough = False
+        # Only a beta's or a gamma's tails are sure to be covered by the fitted proposals.
+        self._needs_local = not all(isinstance(law, Beta | Gamma) for law in particles.laws.values())
         # What the laws alone think high, to tell which hazard the records are blaming.
         self._high = {
             unknown: float(np.sort(hazard.from_log(particles.values[unknown][:200]))[190])
@@ -47,7 +51,7 @@ class Kernel:
         }
 
     def sweep(self) -> None:
-        for move in self._moves:
+        for move in (*self._moves, *self.jumps):
             move(self._particles)
 
     def try_harder(self) -> None:
@@ -60,11 +64,18 @@ class Kernel:
             self._thorough = True
             self.tune()
 
+    def add_local_moves(self) -> None:
+        self._needs_local = True
+        self.tune()
+
     def tune(self) -> None:
         """Fits the moves to the particles as they are now. The trials amount to one sweep."""
         particles = self._particles
         self._proposals = {u: fitted(particles.values[u], u.prior.is_hazard) for u in self._root.unknowns}
         self._moves, self.easy = self._tune(self._root)
+        if self._needs_local and self.easy:
+            self._moves += self._local(self._root)
+            self.easy = False
         handovers = self._tried(self._handovers())
         self._moves += handovers
         self.easy = self.easy and not handovers and not self._thorough
@@ -84,12 +95,16 @@ class Kernel:
             moves.append(whole)
         if single or group is self._root:
             moves += self._tried([Redraw(group.unknowns)])
+        return moves + self._local(group), False
+
+    def _local(self, group: _Group) -> list[Move]:
+        moves = []
         if sum(self._particles.values[u].size for u in group.unknowns) <= _WALK_DIMENSIONS * self._particles.size:
             moves.append(self._sized(RandomWalk, group, group.unknowns))
         hazards = [unknown for unknown in group.unknowns if unknown.prior.is_hazard]
         if len(hazards) > 1:
             moves += [self._sized(Rescale, group, hazards)] * (3 if group is self._root else 1)
-        return moves, False
+        return moves
 
     def _tried(self, moves: Sequence[Move]) -> list[Move]:
         return [move for move in moves if move(self._particles) >= _WORTH_KEEPING]

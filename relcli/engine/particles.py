@@ -3,7 +3,7 @@
 The target at temperature β is Π law(unknown) × likelihood^β. Particles lie island by island along the last axis.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -14,9 +14,19 @@ from relcli.engine.factors import Cluster
 from relcli.model.graph import Array, Node, Unknown, add, ancestry
 from relcli.model.priors.base import Law
 
+Profile = Callable[[Mapping[Unknown, Array]], tuple[Array, Array]]
+
 
 class Particles:
-    def __init__(self, cluster: Cluster, laws: Mapping[Unknown, Law], rng: Generator, size: int) -> None:
+    def __init__(
+        self,
+        cluster: Cluster,
+        laws: Mapping[Unknown, Law],
+        rng: Generator,
+        size: int,
+        start: Mapping[Unknown, Array] | None = None,
+    ) -> None:
+        """The unknowns that are not in `start` begin as draws from their laws."""
         self.cluster, self.laws, self.rng, self.size = cluster, laws, rng, size
         self.temperature = 0.0
         self.density = {u: Node(laws[u].log_density, u, *u.parents) for u in cluster.unknowns}
@@ -24,7 +34,7 @@ class Particles:
         self._owner = {node: unknown for unknown, node in self.density.items()}
         self._downstream: dict[Unknown, list[Node]] = {unknown: [] for unknown in cluster.unknowns}
         self.values: dict[Node, Array] = {}
-        self.values.update(self.from_laws(cluster.unknowns).items())
+        self.values.update((self.from_laws(cluster.unknowns) | dict(start or {})).items())
         for node in ancestry([*self._terms, *self._owner]):
             if node.function:
                 self.values[node] = node.function(*[self.values[source] for source in node.inputs])
@@ -32,11 +42,11 @@ class Particles:
                     self._downstream[unknown].append(node)
         self._affected: dict[tuple[Unknown, ...], list[Node]] = {}
 
-    def from_laws(self, unknowns: Iterable[Unknown]) -> dict[Unknown, Array]:
+    def from_laws(self, unknowns: Iterable[Unknown], size: int = 0) -> dict[Unknown, Array]:
         drawn: dict[Unknown, Array] = {}
         for unknown in unknowns:
             parents = [drawn[parent] if parent in drawn else self.values[parent] for parent in unknown.parents]
-            drawn[unknown] = self.laws[unknown].draw(self.rng, self.size, *parents)
+            drawn[unknown] = self.laws[unknown].draw(self.rng, size or self.size, *parents)
         return drawn
 
     def log_likelihood(self) -> Array:
@@ -59,23 +69,39 @@ class Particles:
         self.size = len(index)
         self.values = {node: v.take(index, axis=-1) if node.unknowns else v for node, v in self.values.items()}
 
+    def _recomputed(self, changed: Mapping[Unknown, Array], old: Mapping[Node, Array]) -> dict[Node, Array]:
+        """Some unknowns, and every node that depends on them."""
+        key = tuple(changed)
+        if key not in self._affected:
+            nodes = {node for unknown in key for node in self._downstream[unknown]}
+            self._affected[key] = sorted(nodes, key=lambda node: node.serial)
+        new: dict[Node, Array] = dict(changed.items())
+        for node in self._affected[key]:
+            assert node.function
+            new[node] = node.function(*[new[i] if i in new else old[i] for i in node.inputs])
+        return new
+
+    def profile_about(self, point: Mapping[Unknown, Array]) -> Profile:
+        """For a few unknowns moved from a point: the log density of the laws that they bear on, and the likelihood."""
+        at_point = self.values | self._recomputed(point, self.values)
+
+        def profile(moved: Mapping[Unknown, Array]) -> tuple[Array, Array]:
+            new = self._recomputed(moved, at_point)
+            laws = add(*(value for node, value in new.items() if node in self._owner))
+            return laws, add(*(new[node] if node in new else at_point[node] for node in self._terms))
+
+        return profile
+
     def step(self, proposal: Mapping[Unknown, Array], log_ratio: Array | float, with_laws: bool = True) -> float:
         """Accepts or rejects each particle's proposal, and returns the share accepted.
 
         `log_ratio` is the proposal's own part of the Metropolis-Hastings ratio. Without `with_laws`, it also
         stands for the laws of the proposed unknowns.
         """
-        key = tuple(proposal)
-        if key not in self._affected:
-            nodes = {node for unknown in key for node in self._downstream[unknown]}
-            self._affected[key] = sorted(nodes, key=lambda node: node.serial)
-        old = self.values
-        new: dict[Node, Array] = dict(proposal.items())
+        old, new = self.values, self._recomputed(proposal, self.values)
         ratio, likelihood = np.zeros((2, self.size))
         ratio += log_ratio
-        for node in self._affected[key]:
-            assert node.function
-            new[node] = value = node.function(*[new[i] if i in new else old[i] for i in node.inputs])
+        for node, value in new.items():
             if node in self._terms:
                 likelihood += value - old[node]
             elif node in self._owner and (with_laws or self._owner[node] not in proposal):

@@ -122,14 +122,16 @@ class Posterior:
             if short[worst] <= 1:
                 return draws
             done = len(kept[self._shards[0]]) * spacing
-            if done >= budget or (done >= budget / 8 and done * short[worst] > 4 * budget):
+            if done >= 2 * budget or (
+                done >= budget / 8 and done * short[worst] > (4 if done < budget else 2) * budget
+            ):
                 got = wanted[worst] / short[worst]
                 what = (
                     "has replicates that disagree: "
                     f"they amount to {got:,.0f} effective draws of {wanted[worst]:,} wanted"
                 )
                 raise StuckError(self.factors.clusters([worst])[0], what)
-            needed = min(math.ceil(done * min(short[worst], 3)), budget)
+            needed = min(math.ceil(done * min(short[worst], 3)), 2 * budget)
 
     def _on_shards(self, work: Callable[[Shard], T], width: int) -> list[T]:
         """The first shard runs on this thread, where Ctrl-C arrives and progress is heard."""

@@ -1,4 +1,4 @@
-"""Distributions fitted to one unknown's particles, to propose fresh values from. Densities omit constants."""
+"""Distributions fitted to one unknown's particles, to propose fresh values from."""
 
 import math
 from typing import Protocol
@@ -15,6 +15,8 @@ _FREEDOM = 8.0
 
 
 class Proposal(Protocol):
+    log_constant: float  # what `log_density` omits
+
     def draw(self, rng: Generator, size: int) -> Array: ...
 
     def log_density(self, x: Array) -> Array: ...
@@ -32,6 +34,7 @@ class GammaProposal:
             shape -= (math.log(shape) - special.digamma(shape) - gap) / (1 / shape - special.zeta(2, shape))
         self._shape = float(max(shape, 1e-9))
         self._rate = self._shape / mean
+        self.log_constant = self._shape * math.log(self._rate) - math.lgamma(self._shape)
         self.fit = self._shape * (mean_log + math.log(self._shape / mean) - 1) - math.lgamma(self._shape)
 
     def draw(self, rng: Generator, size: int) -> Array:
@@ -64,6 +67,9 @@ class StudentProposal:
         self._centre = x.mean(axis=1, keepdims=True)
         self._root = 0.92 * covariance_root(x)
         self._inverse: Array = np.linalg.inv(self._root).astype(float)
+        half = len(x) / 2
+        volume = float(np.log(np.diag(self._root)).sum()) + half * math.log(_FREEDOM * math.pi)
+        self.log_constant = math.lgamma(_FREEDOM / 2 + half) - math.lgamma(_FREEDOM / 2) - volume
 
     def draw(self, rng: Generator, size: int) -> Array:
         scores = rng.standard_normal((len(self._root), size)) * np.sqrt(_FREEDOM / rng.chisquare(_FREEDOM, size))

@@ -16,7 +16,10 @@ def standardised(values: Array) -> Array:
 def broken_line(x: Array) -> Array:
     """Features, of shape (k, n), that span the continuous functions that are straight between quantiles of x."""
     x = standardised(x)
-    knots = np.unique(np.quantile(x[:: max(len(x) // 1000, 1)], _KNOTS, method="nearest"))
+    knots = np.quantile(x[:: max(len(x) // 1000, 1)], _KNOTS, method="nearest")
+    # In a long tail, most of the variance lies beyond any quantile that the draws can give.
+    far = x.max() * np.array([0.1, 0.25, 0.5])
+    knots = np.unique([*knots, *far[far > knots[-2]]])
     return np.vstack([x, np.maximum(x - knots[:, None], 0)])
 
 

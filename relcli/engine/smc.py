@@ -9,9 +9,12 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 from numpy.random import Generator
+from scipy import special
 
 from relcli.engine.factors import Cluster
 from relcli.engine.kernel import Kernel
+from relcli.engine.mixing import drift, memory
+from relcli.engine.modes import jump_between, uncovered_peaks
 from relcli.engine.particles import Particles
 from relcli.model.graph import Array, Unknown
 from relcli.model.priors.base import Law
@@ -22,6 +25,8 @@ _MAX_STEPS = 400
 _MAX_SWEEPS_A_STEP = 4
 _MAX_FORGETTING_SWEEPS = 24
 _SETTLING_ROUNDS = 7
+_JUMPING_ROUNDS = 9
+_FALSE_ALARMS = 0.002
 # Correlations between the particles before and after some sweeps.
 _PARTED, _FORGOTTEN = 0.6, 0.25
 
@@ -49,11 +54,13 @@ class Chains:
         self._shape, self._pulse, self._final_width = (islands, max(width // 2, _LEAST_WIDTH)), pulse, width
         self.particles = particles = Particles(cluster, laws, rng, islands * self._shape[1])
         self.kernel = Kernel(particles)
+        self._log_evidence = 0.0
         for _ in range(_MAX_STEPS):
             self._raise_temperature()
             self._refresh()
             if particles.temperature == 1:
                 self._settle()
+                self._visit_other_modes()
                 return
         raise StuckError(cluster, "could not get from the priors to the data, which lie too far apart")
 
@@ -62,62 +69,92 @@ class Chains:
         likelihood = particles.log_likelihood().reshape(self._shape)
         if not np.isfinite(likelihood.max(axis=1)).all():
             raise StuckError(particles.cluster, "found almost no draw of the priors under which the records can happen")
-        likelihood -= likelihood.max(axis=1, keepdims=True)
+        peaks = likelihood.max(axis=1, keepdims=True)
+        likelihood -= peaks
         room = 1 - particles.temperature
         step = _largest_step(likelihood, room)
         particles.temperature = 1.0 if step == room else particles.temperature + step
         # Systematic resampling within each island.
         islands, width = self._shape = (self._shape[0], self._final_width if step == room else self._shape[1])
         cumulative = np.cumsum(np.exp(step * likelihood), axis=1)
+        self._log_evidence += float((step * peaks + np.log(cumulative[:, -1:] / cumulative.shape[1])).mean())
         reached = np.floor(cumulative / cumulative[:, -1:] * width + particles.rng.random((islands, 1)))
         offspring = np.diff(np.minimum(reached, width), axis=1, prepend=0).astype(np.intp)
         particles.select(np.repeat(np.arange(particles.size), offspring.ravel()))
 
     def _refresh(self) -> None:
-        """Moves the particles until the copies that resampling made have parted."""
+        """Moves the particles until the copies that resampling made have parted, and they keep up with the target."""
         before = self._resampled = self.particles.watched()
         self.kernel.tune()
         for _ in range(_MAX_SWEEPS_A_STEP):
-            if self._memory(before) < _PARTED:
+            after = self.particles.watched()
+            if self._is_drifting(before, after):
+                # Proposals that were fitted to lagging particles lag too, so local steps must lead the way.
+                self.kernel.add_local_moves()
+            elif memory(self._resampled, after) < _PARTED:
                 break
-            self.kernel.try_harder()
+            else:
+                self.kernel.try_harder()
+            before = after
         self._pulse(self.particles.temperature)
 
     def _settle(self) -> None:
         """Runs on until the last resampling is forgotten and nothing drifts.
 
-        Tempering leaves the particles lagging a little behind their target. All islands share that lag, so their
+        Tempering leaves the particles a little behind their target. All islands share that lag, so their
         disagreement would not show it.
         """
         self.kernel.tune()
         for _ in range(_MAX_FORGETTING_SWEEPS):
-            if self._memory(self._resampled) < _FORGOTTEN:
+            if memory(self._resampled, after := self.particles.watched()) < _FORGOTTEN:
                 break
             self._sweep()
+        if self._is_drifting(self._resampled, after):
+            self.kernel.add_local_moves()
         if self.kernel.easy:
             return
         for doubling in range(_SETTLING_ROUNDS):
             before = self.particles.watched()
             for _ in range(4 << doubling):
                 self._sweep()
-            if max(map(self._drift, before, self.particles.watched())) < 4.5:
+            if not self._is_drifting(before, self.particles.watched()):
                 return
             self.kernel.tune()
         raise StuckError(self.particles.cluster, "was still drifting when it should have settled")
 
-    def _memory(self, before: list[Array]) -> float:
-        return max(map(_correlation, before, self.particles.watched()))
+    def _is_drifting(self, before: list[Array], after: list[Array]) -> bool:
+        # The more quantities are watched, the further one of them strays by chance.
+        islands = self._shape[0]
+        return bool(drift(before, after, islands) > -special.stdtrit(islands - 1, _FALSE_ALARMS / 2 / len(before)))
+
+    def _visit_other_modes(self) -> None:
+        particles = self.particles
+        if not (peaks := uncovered_peaks(particles, self._log_evidence)):
+            return
+        jump = jump_between(particles, peaks)
+        for doubling in range(_JUMPING_ROUNDS):
+            arrivals, departures = np.zeros((2, len(jump.modes)))
+            after = jump.mode_of(particles)
+            for _ in range(3 << doubling):
+                jump(particles)
+                before, after = after, jump.mode_of(particles)
+                arrivals += np.bincount(after[after != before], minlength=len(arrivals))
+                departures += np.bincount(before[after != before], minlength=len(arrivals))
+                self._pulse(1.0)
+            if (np.abs(arrivals - departures) <= 2 * np.sqrt(arrivals + departures)).all():
+                break
+            self.kernel.tune()
+        else:
+            raise StuckError(particles.cluster, "found rival explanations of the records, and could not weigh them")
+        if doubling or arrivals.any():
+            self.kernel.jumps.append(jump)
+        if doubling:
+            self._resampled = particles.watched()
+            self._settle()
 
     def _sweep(self) -> None:
         self.kernel.sweep()
         self._pulse(self.particles.temperature)
-
-    def _drift(self, before: Array, after: Array) -> float:
-        """The largest shift in the share of particles above a quantile, in standard errors."""
-        cuts = np.quantile(before, [0.1, 0.5, 0.9])[:, None]
-        shifts = ((after > cuts).astype(float) - (before > cuts)).reshape(len(cuts), *self._shape).mean(axis=2)
-        errors = shifts.std(axis=1, ddof=1) / np.sqrt(self._shape[0]) + 1 / self.particles.size
-        return float((np.abs(shifts.mean(axis=1)) / errors).max())
 
 
 def _largest_step(likelihood: Array, room: float) -> float:
@@ -135,8 +172,3 @@ def _largest_step(likelihood: Array, room: float) -> float:
         middle = (low * high) ** 0.5
         low, high = (middle, high) if keeps_enough(middle) else (low, middle)
     return low
-
-
-def _correlation(before: Array, after: Array) -> float:
-    first, second = before - before.mean(), after - after.mean()
-    return float((first * second).sum() / np.sqrt(np.square(first).sum() * np.square(second).sum() + 1e-300))

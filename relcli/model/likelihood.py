@@ -16,7 +16,7 @@ import numpy as np
 
 from relcli.errors import InputError, Problem
 from relcli.model import lifetimes
-from relcli.model.families.base import Use
+from relcli.model.families.constant import Exponential
 from relcli.model.graph import Array, Constant, Node, Program, Scaled, Sum, Unknown, apply
 from relcli.model.hazard import failure_probability
 from relcli.model.observation import Observation
@@ -38,6 +38,14 @@ class Term:
     node: Node
     blocks: tuple[str, ...]
     series: dict[Unknown, float] = field(default_factory=dict)  # the weight of each hazard that adds to the block's
+
+
+@dataclass(frozen=True)
+class Anchor:
+    """Says that a record makes an unknown's improper prior proper, even if that record is left to the sampler."""
+
+    time: float  # typical of one failure
+    fixes: frozenset[Unknown]  # the uncertain fixes that stand between the unknown and every such record
 
 
 @dataclass
@@ -63,8 +71,7 @@ class Likelihood:
         """`planned` holds the outcome of a test that has not been run yet."""
         self._quantities, self._study = quantities, quantities.study
         self.own: defaultdict[Unknown, Evidence] = defaultdict(Evidence)
-        # Stand-in evidence that gives an improper prior a start when its data are all in `terms`.
-        self.loans: defaultdict[Unknown, Evidence] = defaultdict(Evidence)
+        self.anchors: dict[Unknown, Anchor] = {}
         self.terms: list[Term] = []
         self._counts: defaultdict[Node, Counts] = defaultdict(Counts)
         self._counts.update({node: copy.deepcopy(counts) for node, counts in (planned or {}).items()})
@@ -115,7 +122,7 @@ class Likelihood:
         for cause, count in observed.causes():
             self._shares[self._given_seen(cause, observed, exposure, record), hazard, record.of] += weight * count
         if exposure.own_clock:
-            self._lend_time(record, weight * successes * (record.duration or 0) / (1 + weight * record.failures))
+            self._anchor_rates(record, weight * successes * (record.duration or 0) / (1 + weight * record.failures))
 
     def _given_seen(self, formula: Formula, observed: Observation, exposure: Exposure, record: Record) -> Node:
         """−ln P(formula | what was seen)."""
@@ -156,7 +163,7 @@ class Likelihood:
             parts = [part for part in cause.series_members() if part not in spared]
             if (share := self._rate(record, self._quantities.logic.formulas.series(parts))) is not None:
                 causes.append((share, count))
-        self._lend_time(record, weight * time / (1 + weight * failures))
+        self._anchor_rates(record, weight * time / (1 + weight * failures))
         if sum(count for _, count in causes) == failures and causes and all(node.linear for node, _ in causes):
             # With every failure traced to a component, the record is one of each component on its own.
             for node, count in causes:
@@ -169,12 +176,19 @@ class Likelihood:
         for node, count in causes:
             self._shares[node, failing, record.of] += weight * count
 
-    def _lend_time(self, record: Record, time: float) -> None:
-        absent = {name for block in record.seen.forced for name in self._study.diagram.components(block)}
-        for member in self._study.members(record.of):
-            unknown = unknown_of(self._quantities.design(member.name, record.phase).parameters)
-            if unknown and unknown.prior.is_hazard and time and member.name not in absent:
-                self.loans[unknown].exposure += time
+    def _anchor_rates(self, record: Record, time: float) -> None:
+        absent, components = record.seen.forced.keys(), self._study.components
+        for name in sorted(self._study.diagram.reached(record.of, absent) - absent):
+            if name in components and isinstance(components[name].family, Exponential) and time:
+                self._anchor(name, record, time * (1 if name == record.of else components[name].duty))
+
+    def _anchor(self, name: str, record: Record, time: float) -> None:
+        unknown = unknown_of(self._quantities.design(name, record.phase).parameters)
+        left = self._quantities.left_by_fixes(name, record.phase)
+        if unknown and not (isinstance(left, Constant) and left.value[0] == 0):
+            fixes = left.unknowns if left else frozenset()
+            earlier = self.anchors.get(unknown, Anchor(time, fixes))
+            self.anchors[unknown] = Anchor(max(time, earlier.time), fixes & earlier.fixes)
 
     def _add_lifetimes(self, record: Lifetimes, observed: Observation, weight: float) -> None:
         rate, between = self._rate(record, observed.tested), record.failed_between
@@ -200,7 +214,7 @@ class Likelihood:
         if observed.tested in (WORKS, FAILS):
             _check_outcomes(record, observed, Constant(0.0 if observed.tested is WORKS else np.inf), True, False)
         if rate:
-            self._lend_time(record, weight * record.time_survived / (1 + weight * record.failures))
+            self._anchor_rates(record, weight * record.time_survived / (1 + weight * record.failures))
         self._lives[record.of, observed.tested, cause_formulas, record.phase, record.age].append((record, weight))
 
     def _add_lives(self, records: list[tuple[Lifetimes, float]]) -> None:
@@ -223,11 +237,8 @@ class Likelihood:
             )
             if len(node.unknowns) == 1:
                 self.own[unknown] += saw
-            else:
-                unfixed = self._study.components[name].family.hazard(
-                    quantities.design(name, record.phase).parameters, Use(time, record.age, 1.0, None)
-                )
-                self.loans[unknown] += saw + _as_evidence(lifetimes.log_likelihood(table, time, unfixed))
+            elif saw.saw_failure and saw.saw_survival:
+                self._anchor(name, record, record.age + float(np.median(table.failed[:, 1])))
         self._keep(Term(node, (record.of,)))
 
     def _hand_down(self) -> None:
@@ -306,13 +317,13 @@ def _check_outcomes(record: Record, observed: Observation, hazard: Node, succeed
         observed.refuse(
             "failed" if record.seen.failed else "disabled",
             f"This record has a success, but '{record.of}' cannot work given its `failed` and `disabled` "
-            "blocks and fixed priors.",
+            "blocks and what is fixed as certain.",
             "`failed` holds for every trial of a record: put the trials in which it failed in a record of their own.",
         )
     if failed and hazard.value[0] == 0:
         observed.refuse(
             "passed" if record.seen.passed else "without",
             f"This record has a failure, but '{record.of}' cannot fail given its `passed` and `without` "
-            "blocks and fixed priors.",
+            "blocks and what is fixed as certain.",
             "`passed` holds for every trial of a record: put the failed trials in a record of their own.",
         )

@@ -4,7 +4,7 @@ import math
 from typing import NoReturn
 
 from relcli.errors import InputError
-from relcli.model.families.constant import PassFail
+from relcli.model.priors.base import Prior
 from relcli.model.records import Record
 from relcli.model.structure.formula import FAILS, WORKS, Formula
 from relcli.model.structure.logic import Logic
@@ -109,11 +109,17 @@ class Observation:
 
 
 def _certain(study: Study, record: Record) -> dict[str, bool]:
-    """The pass/fail members whose reliability is fixed at exactly 1 or 0."""
+    """The members that cannot fail, by a fixed prior or a perfect fix, and those that cannot work."""
+
+    def value(prior: Prior) -> float | None:
+        return float(prior.known[0]) if prior.is_hazard and prior.known is not None else None
+
     certain = {}
     for member in study.members(record.of):
-        if isinstance(member.family, PassFail) and member.prior.known is not None:
-            hazard = float(member.prior.known[0])
-            if (hazard == 0 or (hazard == math.inf and not member.common_cause)) and not study.changes(member.name):
-                certain[member.name] = hazard == 0
+        since, design = study.design(member.name, record.phase)
+        fixes = [change.effectiveness for phase, change in study.changes(member.name, record.phase) if phase > since]
+        if 0 in [value(prior) for prior in (design.prior, *fixes) if prior]:
+            certain[member.name] = True
+        elif value(design.prior) == math.inf and not fixes and not member.common_cause:
+            certain[member.name] = False
     return certain

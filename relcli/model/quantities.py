@@ -1,6 +1,5 @@
 """A study's unknowns, and the nodes that give any block's hazard from them."""
 
-from collections import Counter
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import cached_property
@@ -50,6 +49,7 @@ class Quantities:
         self.study = study
         self.logic = Logic.of(study)
         self._nodes: dict[Hashable, Node] = {}
+        self._unit_counts: dict[int, int] = {}
         self._designs: dict[tuple[str, int], Design] = {}
         self.unknowns: dict[Unknown, tuple[str | int, ...]] = {}  # a design's key is (type, phase of redesign)
 
@@ -113,7 +113,7 @@ class Quantities:
         since, component = self.study.design(name, phase)
         key = (component.name, since)
         if key not in self._designs:
-            prior = self._complete(component.prior, component)
+            prior = self._complete(component.prior, component, since)
             prior = component.family.with_readings(prior, self._readings.get(key, []))
             label = component.name if since < 0 else f"{component.name} (design of {self.study.phases[since].name})"
             self._designs[key] = Design(prior, self._declare(key, label, prior, component.prior_where))
@@ -167,15 +167,15 @@ class Quantities:
         key = (unit.type, parameters, factor, (time, duty) if isinstance(time, Node) else duty * time, age, demands)
         return self._once(key, lambda: unit.family.hazard(parameters, Use(running, age, demands, factor)))
 
-    def _complete(self, prior: Prior, component: Component) -> Prior:
+    def _complete(self, prior: Prior, component: Component, since: int) -> Prior:
         match prior:
             case UniformSystem():
                 mission = (
                     component.duty * (self.study.mission_time or 0) if component.family.timed else component.demands
                 )
-                return prior.among(self._uniform_system_units, mission)
+                return prior.among(self._uniform_system_units(since), mission)
             case Mixture():
-                return replace(prior, parts=tuple(self._complete(part, component) for part in prior.parts))
+                return replace(prior, parts=tuple(self._complete(part, component, since) for part in prior.parts))
             case Member():
                 population = self.study.populations[prior.name]
                 known = population.known
@@ -193,14 +193,18 @@ class Quantities:
 
         return self._once(key, make)
 
-    @cached_property
-    def _uniform_system_units(self) -> int:
+    def _uniform_system_units(self, phase: int) -> int:
+        """As the design stood in a phase: redesigning one component must not move the priors of the others."""
+
         def has_it(prior: Prior) -> bool:
             return isinstance(prior, UniformSystem) or (isinstance(prior, Mixture) and any(map(has_it, prior.parts)))
 
         study = self.study
-        units: Counter[str] = study.diagram.units(SYSTEM)
-        return max(sum(units[name] for name in study.components if has_it(study.design(name)[1].prior)), 1)
+        if phase not in self._unit_counts:
+            units = study.diagram.units(SYSTEM)
+            sharing = (name for name in study.components if has_it(study.design(name, phase)[1].prior))
+            self._unit_counts[phase] = max(sum(units[name] for name in sharing), 1)
+        return self._unit_counts[phase]
 
     @cached_property
     def _readings(self) -> dict[tuple[str, int], list[tuple[Readings, float]]]:

@@ -91,6 +91,7 @@ class RecordFile:
     readings: int | None = None
     unused_columns: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()  # what was read as written, but may not have been meant
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -12,6 +12,7 @@ from relcli.model.study import Requirement
 from relcli.render import numbers, sentences
 from relcli.render.document import CsvRow, Heading, Paragraph, Part, Views, plain
 from relcli.render.run_data import JSON_FORMAT, requirement_rows, run_json
+from relcli.render.run_tables import file_table
 from relcli.render.sensitivity import outcome_json, variant_table
 
 
@@ -20,9 +21,14 @@ def _judged(checked: Checked) -> Iterator[tuple[Requirement, Paragraph]]:
     for index, result in enumerate(assessment.requirements if assessment else ()):
         assert assessment
         text, verdicts = sentences.verdict(assessment.study, result).text, checked.under_variants(index)
+        against = []
         for verdict, phrase in (("fail", "fails"), ("undecided", "is undecided")):
             if names := [name for name, found in verdicts.items() if found == verdict and name != "as_written"]:
-                text += f" It {phrase} under {numbers.joined(names)}."
+                against.append(f"It {phrase} under {numbers.joined(names)}.")
+        if against and result.verdict == "pass":
+            text = f"{' '.join(against)} It passes under the priors as written. {text}"
+        else:
+            text = " ".join([text, *against])
         yield result.requirement, Paragraph(text, checked.verdicts[index].upper())
 
 
@@ -36,6 +42,7 @@ def _document(results: Sequence[Checked]) -> Iterator[Part]:
         yield from (paragraph for _, paragraph in _judged(checked))
         yield from variant_table(checked.sensitivity) if checked.sensitivity else ()
         yield from sentences.warnings(checked.assessment)
+        yield from file_table(checked.assessment.study)
     counts = Counter(verdict for checked in results for verdict in checked.verdicts)
     errors = sum(checked.assessment is None for checked in results)
     undecided = f", {counts['undecided']} undecided" * bool(counts["undecided"])

@@ -8,6 +8,7 @@ from relcli.analysis.planning.demonstration import LIKELY, Demonstration, Plan
 from relcli.analysis.planning.further_tests import FurtherTests, Purchase
 from relcli.engine.summaries import Estimate, finite
 from relcli.model.diagram import SYSTEM
+from relcli.model.families.constant import Exponential
 from relcli.model.study import Study
 from relcli.render import numbers, sentences
 from relcli.render.document import Column, CsvRow, Heading, Paragraph, Part, Table, Views
@@ -91,6 +92,29 @@ def advice(result: Demonstration) -> str:
     )
 
 
+def _conditions(result: Demonstration) -> Iterator[Part]:
+    """What a test must be like for the plan to hold."""
+    study, requirement = result.study, result.requirement
+    unit = study.components.get(requirement.of)
+    if result.timed or not (study.is_timed(requirement.of) or (unit and unit.demands != 1)):
+        return
+    time = (requirement.at or study.mission_time or 0) * (unit.duty if unit else 1)
+    length = (
+        numbers.duration(time, study.time_unit)
+        if study.is_timed(requirement.of)
+        else numbers.counted(unit.demands if unit else 1, "demand")
+    )
+    aged = [
+        f"{m.name} at {numbers.duration(m.age, study.time_unit)}"
+        for m in study.members(requirement.of)
+        if m.age and not isinstance(m.family, Exponential)
+    ]
+    yield Paragraph(
+        f"Each trial is one mission of {length}."
+        + f" It must start with units as old as the mission's: {numbers.joined(aged)}." * bool(aged)
+    )
+
+
 def _demonstration_document(result: Demonstration) -> Iterator[Part]:
     study, requirement = result.study, result.requirement
     unit = study.time_unit.capitalize() if result.timed else "Trials"
@@ -116,6 +140,9 @@ def _demonstration_document(result: Demonstration) -> Iterator[Part]:
     aim = f"the goal of {numbers.stated(requirement.goal)}" if requirement.goal else "it"
     yield Heading(f"{study.name}: test plan", 1)
     yield Paragraph(advice(result))
+    if result.verdict == "pass" and not result.operating_characteristic:
+        return
+    yield from _conditions(result)
     yield Table([Column(title) for title in titles], rows)
     yield Paragraph(
         f"Consumer's risk: P(the requirement is not met, given a pass). Producer's risk: P({aim} is met, "
@@ -226,7 +253,7 @@ def _further_document(result: FurtherTests) -> Iterator[Part]:
         if p
     ]
     yield Table(
-        [Column("Plan"), Column("Tests", prose=True), Column("Cost"), Column("Expected sd"), Column("Less by")], rows
+        [Column("Plan"), Column("Tests", prose=True), Column("Cost"), Column("Expected sd"), Column("Reduction")], rows
     )
     if result.budget is not None and not result.system_only:
         yield Paragraph("Give `system` a cost to see this beside spending it all on system tests.", quiet=True)

@@ -103,7 +103,7 @@ def reliability_table(assessment: Assessment, entries: Sequence[Entry]) -> Itera
             ]
         )
         left_out += (
-            [f"of {entry.name}, {numbers.joined(list(block.classical.left_out))}"] if block.classical.left_out else []
+            [f"for {entry.name}, {numbers.joined(list(block.classical.left_out))}"] if block.classical.left_out else []
         )
     yield Heading(f"Reliability{sentences.at_time(study)}")
     yield Table(
@@ -112,7 +112,7 @@ def reliability_table(assessment: Assessment, entries: Sequence[Entry]) -> Itera
     )
     yield from classical_key([row[-1] for row in rows], study)
     if left_out:
-        yield Paragraph(f"The classical figures leave out: {'; '.join(left_out)}.", quiet=True)
+        yield Paragraph(f"The classical figures leave out, {'; '.join(left_out)}.", quiet=True)
     if hidden := len(assessment.blocks) - len({entry.name for entry in entries if entry.name}):
         yield Paragraph(
             f"These are the top levels and the worst components; --all shows the other {hidden:,} blocks.", quiet=True
@@ -298,7 +298,7 @@ def _contents(file: RecordFile, study: Study) -> str:
 
 def file_table(study: Study) -> Iterator[Part]:
     if study.record_files:
-        yield Heading("Record files")
+        yield Heading("Record files" + ", over all their phases" * bool(study.phases))
     for file in study.record_files:
         name = f"{file.path}, sheet {file.sheet}" if file.sheet else file.path
         unused = [f"Columns not used: {', '.join(file.unused_columns)}"] if file.unused_columns else []

@@ -36,39 +36,49 @@ def conclusion(result: Sensitivity) -> str:
         opening = f"The requirement {state} under the priors as written"
     else:
         opening = (
-            f"Under the priors as written, {base.verdicts.count('pass')} of {len(base.requirements)} "
-            "requirements are met"
+            f"Under the priors as written, the study meets {base.verdicts.count('pass')} of its "
+            f"{len(base.requirements)} requirements"
         )
-    changing = [name for name, outcome in result.counted.items() if result.changes_verdict(outcome)]
-    missing = [name for name in result.counted if name not in computed]
-    decisive = [influence.component for influence in result.ranking if influence.changes_verdict]
-    leading = [influence.component for influence in result.ranking[:1] if influence.size]
-    hangs = (
-        f" A vague prior for {numbers.joined(decisive).replace(' and ', ' or ')} alone would change a verdict."
-        if decisive
-        else ""
-    )
-    if changing:
-        blame = (
-            f" It hangs on the prior of {numbers.joined(decisive)}: "
-            f"making {'any one of those' if decisive[1:] else 'that one'} vague changes a verdict."
-            if decisive
-            else ""
-        )
-        if leading and not decisive:
-            blame = f" No one prior decides it, but that of {leading[0]} weighs most."
+    if changing := [name for name, outcome in result.counted.items() if result.changes_verdict(outcome)]:
         return (
-            f"{opening}, but that conclusion rests on the priors: it changes under {numbers.joined(changing)}.{blame}"
+            f"{opening}, but that conclusion rests on the priors: "
+            f"it changes under {numbers.joined(changing)}.{_blame(result)}"
         )
-    if missing:
+    if missing := [name for name in result.counted if name not in computed]:
         return (
             f"{opening}, and no variant that could be computed changes that; "
-            f"but {numbers.joined(missing)} could not be.{hangs}"
+            f"but {numbers.joined(missing)} could not be.{_blame(result)}"
         )
-    return (
-        f"{opening}, and that conclusion holds under "
-        f"{numbers.joined([name for name in computed if name != 'as_written'])}.{hangs}"
+    held = numbers.joined([name for name in computed if name != "as_written"])
+    return f"{opening}, and that conclusion holds under {held}.{_blame(result)}"
+
+
+def _blame(result: Sensitivity) -> str:
+    """On whose prior a verdict hangs, as far as trying them one at a time shows."""
+    if decisive := [influence.component for influence in result.ranking if influence.changes_verdict]:
+        lead = "It hangs on" if result.robust is False else "It does still lean on"
+        return (
+            f" {lead} the prior of {numbers.joined(decisive)}: "
+            f"making {'any one of those' if decisive[1:] else 'that one'} vague changes a verdict."
+        )
+    if result.robust is not False:
+        return ""
+    others = [outcome.assessment.verdicts for outcome in result.counted.values() if outcome.assessment]
+    changed = [
+        i for i, verdict in enumerate(result.as_written.verdicts) if any(other[i] != verdict for other in others)
+    ]
+    sizes = {
+        i.component: max(0.0 if i.probabilities[k].is_noise else abs(i.probabilities[k].value) for k in changed)
+        for i in result.ranking
+    }
+    components = result.as_written.study.components
+    untried = [name for name in result.one_at_a_time if name not in sizes and components[name].prior.known is None]
+    text = (
+        f" Made vague alone, no prior changes a verdict, but that of {max(sizes, key=sizes.__getitem__)} comes nearest."
+        if any(sizes.values())
+        else ""
     )
+    return text + f" The prior of {numbers.joined(untried)} could not be tried alone." * bool(untried)
 
 
 def _break_even(result: Sensitivity) -> str:

@@ -104,7 +104,10 @@ def _read_type(name: str, cursor: Cursor, spec: ComponentSpec, doubtful: set[str
     if not spec.model:
         if "model" not in doubtful:
             cursor.note(
-                f"'{name}' has no `model`.", f"Give {listed(_MODELS)}; or `same_as` another component.", "model"
+                f"'{name}' has no `model`.",
+                f"Give {listed(_MODELS)}; or `same_as` another component. Under `extends`, "
+                "an entry replaces the old one whole.",
+                "model",
             )
         return
     family = _family(cursor, spec, doubtful)

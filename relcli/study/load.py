@@ -131,17 +131,25 @@ def _inherited_phase(layers: Layers) -> Phase | None:
 
 def _records(layers: Layers, reader: RecordReader) -> tuple[list[Record], list[RecordFile], list[InputFile]]:
     records: list[Record] = []
+    entries: set[tuple[str, str]] = set()
     reports, files, phased = [], [], False
     for layer in layers.layers:
         phased = phased or bool(layer.spec.phases)
         here = replace(reader, default_phase=None if phased else 0)
         for cursor in layer.items("tests"):
             with layers.reading.going_on():
+                if isinstance(cursor.value, str):
+                    cursor.refuse("A record must be a mapping.", f"If this is a file, write {{file: {cursor.value}}}.")
                 if "file" in cursor:
                     from relcli.study.files.record_file import read_record_file
 
                     found, report, file = read_record_file(cursor, here)
                     records += found
+                    if (file.sha256, repr(sorted(cursor.value.items()))) in entries:
+                        report = replace(
+                            report, doubts=(*report.doubts, "every record counts twice, since it is listed twice.")
+                        )
+                    entries.add((file.sha256, repr(sorted(cursor.value.items()))))
                     reports.append(report)
                     files.append(file)
                 else:

@@ -95,6 +95,8 @@ class RecordReader:
         if doubtful or len(cursor.reading.problems) > before:
             raise InputError([])
         keys = spec.model_fields_set | given.keys()
+        if keys >= {"successes", "failures"} and "trials" not in keys:
+            spec, keys = spec.model_copy(update={"trials": spec.successes + spec.failures}), keys | {"trials"}
         marks = _kind(cursor, keys)
         record: Record
         if marks == ("trials",):
@@ -222,11 +224,11 @@ def _failures(cursor: Cursor, spec: RecordSpec) -> int:
     for key in given:
         if getattr(spec, key) > spec.trials:
             cursor.refuse(
-                f"There are {getattr(spec, key)} {key} in only {spec.trials} trials.", "Check both counts.", key
+                f"`{key}` is {getattr(spec, key)}, but `trials` is only {spec.trials}.", "Check both counts.", key
             )
     if len(given) == 2 and spec.failures + spec.successes != spec.trials:
         cursor.refuse(
-            f"{spec.successes} successes and {spec.failures} failures do not make {spec.trials} trials.",
+            f"`successes` and `failures` add up to {spec.successes + spec.failures}, but `trials` is {spec.trials}.",
             "Check the counts.",
         )
     return spec.failures if "failures" in given else spec.trials - spec.successes

@@ -81,11 +81,7 @@ class _Builder:
             cause = f"With its aliases expanded, the file passes the limit of {MAX_VALUES:,} values."
             self._refuse(event, cause, "Use fewer aliases, and keep long lists of records in a CSV file.")
         if depth > MAX_NESTING:
-            self._refuse(
-                event,
-                f"This is nested deeper than the limit of {MAX_NESTING} levels.",
-                "Name some parts as subsystems.",
-            )
+            self._refuse(event, *_TOO_DEEP)
 
     def _value(self, event: Any, depth: int) -> Any:
         if isinstance(event, yaml.AliasEvent):
@@ -128,12 +124,28 @@ class _Builder:
                 _THOUSANDS_REMEDY,
             )
 
+        elif (
+            first.value.isdigit()
+            and second.value.isdigit()
+            and ":" in (inside := self._surroundings(first))
+            and f"{joined}:" not in inside
+        ):
+            self._refuse(
+                first,
+                f"Inside braces a comma separates entries, so '{joined}' is not one number.",
+                "Use a decimal point.",
+            )
+
     def _is_spaced(self, event: Any) -> bool:
         """Whether other commas in the same brackets have a space after them, or the brackets hold just this."""
+        inside = self._surroundings(event)
+        return ", " in inside or ":" in inside or bool(re.fullmatch(r"\s*\d,\d{3}\s*", inside))
+
+    def _surroundings(self, event: Any) -> str:
+        """What stands with a value between the nearest brackets or braces."""
         offset = event.start_mark.index
         before, after = self._text[max(offset - 200, 0) : offset], self._text[offset : offset + 200]
-        inside = re.split(r"[\[{\n]", before)[-1] + re.split(r"[\]}\n]", after)[0]
-        return ", " in inside or ":" in inside or bool(re.fullmatch(r"\s*\d,\d{3}\s*", inside))
+        return re.split(r"[\[{\n]", before)[-1] + re.split(r"[\]}\n]", after)[0]
 
     def _list(self, depth: int) -> YamlList:
         items = YamlList()

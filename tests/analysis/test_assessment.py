@@ -132,9 +132,26 @@ def test_a_member_of_a_population_is_held_against_the_others():
             ),
             set(),
         ),
+        (study({"a": UNIFORM}, {"parallel": ["a", "a"]}), {"repeated_unit"}),
         (study({"a": UNIFORM, "b": UNIFORM}, "a"), {"unused_component"}),
         (study({"a": UNIFORM, "b": {"same_as": "a"}}, "b"), set()),
     ],
 )
 def test_warnings_about_the_study(stated, warned):
     assert codes(run(stated)) == warned
+
+
+def test_the_classical_figure_of_a_unit_is_for_its_own_mission():
+    components = {"a": gamma(1, 100), "b": {"same_as": "a", "duty": 0.1}}
+    blocks = run(
+        study(components, tests=[{"of": "a", "trials": 10, "failures": 2, "duration": 100}], mission_time=100)
+    )["blocks"]
+    assert blocks["a"]["classical"]["reliability"]["estimate"] == exactly(0.8)
+    assert blocks["b"]["classical"]["reliability"] is None
+
+
+def test_an_improper_prior_does_not_hide_an_induced_one():
+    components = dict.fromkeys("abcde", UNIFORM) | {"t": {"model": "exponential", "prior": "jeffreys"}}
+    assert codes(run(study(components, tests=[{"of": "t", "time": 50, "failures": 1}], mission_time=1))) == {
+        "induced_prior"
+    }

@@ -217,3 +217,21 @@ def test_init_from_carries_lifetimes_over_or_refuses(cli, write):
     refused = cli("init", "--from", STUDIES / "optical_terminal.yaml")
     assert (refused.status, Path("study.yaml").exists()) == (2, False)
     assert "`extends`" in refused.err
+
+
+def test_jeffreys_tested_only_after_an_uncertain_fix_is_as_if_there_were_no_fix():
+    # The prior is the same on every scale, so the fixed rate is Gamma(2.5, 1000).
+    change = {"changes": {"a": {"fix_effectiveness": {"mean": 0.7, "sd": 0.2}}}}
+    stated = phased(
+        {"model": "exponential", "prior": "jeffreys"},
+        change,
+        [{"phase": "two", "time": 1000, "failures": 2}],
+        mission_time=100,
+    )
+    assert_within_error(run(stated)["blocks"]["a"]["posterior"], 1.1**-2.5)
+
+
+def test_a_redesign_leaves_the_uniform_system_priors_of_the_others():
+    components = {name: {"model": "pass_fail", "prior": "uniform_system"} for name in "abc"}
+    stated = study(components, phases=[{"name": "one"}, {"name": "two", "changes": {"a": {"prior": "uniform"}}}])
+    assert run(stated)["blocks"]["c"]["posterior"]["mean"] == exactly(2 ** (-1 / 3))

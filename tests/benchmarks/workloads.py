@@ -50,20 +50,21 @@ def many_components(size):
 
 
 def fault_tree():
-    """61 events under votes that share their supports, for a decision diagram of some thousands of nodes."""
+    """61 events under votes of four trains that share their feeds: a decision diagram of some thousands of nodes."""
     names = (f"e{index}" for index in itertools.count())
-    supplies, buses, master = [next(names) for _ in range(4)], [next(names) for _ in range(4)], next(names)
-    subsystems = {
-        f"feed{i}": {"series": [buses[i], {"parallel": [supplies[i], supplies[(i + 1) % 4]]}]} for i in range(4)
-    }
-    for stage in range(4):
-        for i in range(4):
-            upstream = {"parallel": [f"t{stage - 1}_{i}", f"t{stage - 1}_{(i + stage) % 4}"]} if stage else master
-            subsystems[f"t{stage}_{i}"] = {
-                "series": [next(names), {"parallel": [next(names), next(names)]}, f"feed{(i + stage) % 4}", upstream]
-            }
-    votes = [
-        {"need": 2, "of": [{"series": [f"t{stage}_{i}", *([next(names)] if stage == 3 else [])]} for i in range(4)]}
-        for stage in (3, 1)
-    ]
-    return study({f"e{index}": beta(99, 1) for index in range(61)}, {"series": votes}, subsystems=subsystems)
+    master, sources, valves = next(names), [next(names) for _ in range(12)], [next(names) for _ in range(12)]
+    feeds = {f"feed{i}": {"parallel": [sources[i], {"series": [valves[i], sources[(i + 5) % 12]]}]} for i in range(12)}
+    votes = {}
+    for stage in range(3):
+        trains = [
+            [
+                next(names),
+                {"parallel": [next(names), next(names)]},
+                f"feed{(4 * stage + i) % 12}",
+                f"feed{(4 * stage + 3 * i + 6) % 12}",
+            ]
+            for i in range(4)
+        ]
+        votes[f"stage{stage}"] = {"need": 3, "of": [{"series": train} for train in trains]}
+    system = {"series": [master, {"need": 2, "of": list(votes)}]}
+    return study({f"e{index}": beta(99, 1) for index in range(61)}, system, subsystems=feeds | votes)

@@ -136,3 +136,14 @@ def test_a_vague_population_matches_a_plain_grid():
         weights *= stats.betabinom.pmf(n - f, n, b * mean / (1 - mean), b)
     assert_within_error(result["blocks"]["new"]["posterior"], np.average(mean, weights=weights))
     assert_within_error(result["populations"]["p"]["b"], np.average(b, weights=weights))
+
+
+@pytest.mark.parametrize(("a", "b"), [(1e6, 2), (1e5, 0.5), (7, 2), (2, 5)])
+def test_a_fractional_number_of_demands_keeps_its_digits(a, b):
+    law, span = stats.beta(b, a), (0, min(1, 60 * b / a))
+    mean, square = (
+        integrate.quad(lambda q, k=k: (-np.expm1(2.5 * np.log1p(-q))) ** k * law.pdf(q), *span, epsabs=0)[0]
+        for k in (1, 2)
+    )
+    figures = run(study({"a": beta(a, b, demands=2.5)}))["blocks"]["a"]["failure_probability"]
+    assert [figures["mean"], figures["sd"]] == exactly([mean, (square - mean**2) ** 0.5], 1e-6)

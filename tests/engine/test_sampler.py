@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import relcli
-from relcli.engine import kernel, posterior
+from relcli.engine import kernel, posterior, smc
 from tests.support import exact
 from tests.support.random_studies import random_block
 from tests.support.studies import assert_within_error, beta, run, study
@@ -106,6 +106,7 @@ def test_editing_one_component_leaves_the_draws_of_the_others():
 
 def test_a_sampler_that_cannot_move_gives_no_verdict(cli, write, monkeypatch):
     monkeypatch.setattr(kernel.Kernel, "tune", lambda self: None)
+    monkeypatch.setattr(smc, "uncovered_peaks", lambda particles, log_evidence: [])
     stated = series_study(*HARD["data far from the prior"]) | {"requirements": [{"reliability": 0.5}]}
     outcome = cli("check", write("s.yaml", stated), "--draws", 5000)
     assert (outcome.status, outcome.out) == (3, "")

@@ -63,6 +63,7 @@ MISTAKES = [
     (with_component("{model: degradation, prior: ^vague, limits: {upper: 4}}"), "at least 3 units"),
     (with_prior("^vague", "weibull"), "1 failure time"),
     (with_prior("^jeffreys", "exponential"), "improper.*time on test"),
+    (with_prior("{mean: ^0,9, weight: 5}"), "decimal point"),
     (with_prior("^0.9"), "fixed: 0.9"),
     (with_prior("^{mean: 0.9}"), "mean, sd.*mean, weight"),
     (with_prior("{mean: 0.9, sd: ^0.4}"), "below 0.3"),
@@ -91,10 +92,25 @@ MISTAKES = [
     (with_key("phases: [{name: DT1}]\ntests: [{of: a, trials: 1, failures: 0, phase: ^DT2}]"), "no phase named"),
     (with_key("phases: [{name: A, changes: {^z: {fix_effectiveness: 0.5}}}]"), "no component named"),
     (with_key("phases: [{name: A, changes: {a: {fix_effectiveness: ^1.5}}}]"), "between 0 and 1"),
+    (
+        with_key(
+            "phases: [{name: A, changes: {t: {fix_effectiveness: 1}}}]\ntests: [^{of: t, phase: A, time: 9, "
+            "failures: 1}]"
+        ),
+        "cannot fail",
+    ),
+    (
+        with_prior("^jeffreys", "exponential")
+        + (
+            "phases: [{name: A, changes: {a: {fix_effectiveness: {beta: [2, 0.4]}}}}]\ntests: [{of: a, phase: A, "
+            "time: 9, failures: 1}]\n"
+        ),
+        "before its fix",
+    ),
     (with_record("{of: a, trials: ^1,000, failures: 1}"), "without commas"),
     (with_record("{of: t, failed_at: [900, ^1,200]}"), "without commas"),
     (with_record("{of: a, trials: 10, ^falures: 1}"), "Did you mean 'failures'"),
-    (with_record("{of: a, trials: 10, failures: ^11}"), "11 failures in only 10"),
+    (with_record("{of: a, trials: 10, failures: ^11}"), "is 11, but `trials` is only 10"),
     (with_record("{of: a, trials: ^2.5, failures: 1}"), "whole number"),
     (with_record("{of: a, time: ^5, failures: 1}"), "exponential"),
     (with_record("^{of: system, trials: 5, failures: 1}"), "duration"),

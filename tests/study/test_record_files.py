@@ -90,6 +90,13 @@ REFUSED = [
     ("Hours,status\n5,failed\n", {}, "1:1: .*fit no layout.*columns"),
     ("time,failures,Time\n5,1,6\n", {}, "1:3: .*says again"),
     ("time,failures\n5,1\n7,0\n12,1\n", {}, "4:1: .*totals: last"),
+    ("Lot,time,failures\nLot 1,5,1\nLot 2,7,0\nQ1,12,1\nLot 3,2,0\n", {}, "4:1: .*sum of others"),
+    ("Site,time,failures\nAll sites,12,1\nNorth,5,1\nSouth,7,0\n", {}, "2:1: .*sum of others"),
+    ("Load,time,failures\nLow,100,0\nAverage,750,3\nHigh,120,1\n", {}, "3:1: 'Average' may mark"),
+    ("Load,time,failures\n10 kN,100,0\nNominal,750,3\n30 kN,120,1\n", {}, "3:1: 'Nominal' may mark"),
+    ("Time,Unit,Failures\n600,min,1\n30,days,0\n", {}, "1:2: .*units of time"),
+    ("time,failures\n5,\n", {}, "2:2: .*Write 0 for none"),
+    ("result,No. of trials\npass,40\n", {"of": "valve"}, "1:2: .*may mean `count`"),
     ("time,failures\n", {}, "1:1: .*no records"),
     ('time,failures\n5,"1\n6,2\n', {}, "2:1: .*not valid CSV"),
     ("result\nS\nF\n", {"of": "valve"}, "2:1: .*success or suspended"),
@@ -123,6 +130,9 @@ def test_an_ambiguous_or_broken_file_is_refused_at_its_cell(cli, write, content,
         ("time,failures\n5,1\n7,0\n12,1\n", {"totals": "none"}, 24, 2),
         ("Run,time,failures\n1,5,1\n2,7,0\n3,12,1\n", {}, 24, 2),
         ("Run,time,failures\n1,5,1\nSubtotal,5,1\n2,7,0\nTotal,12,1\n", {}, 12, 1),
+        ("Site,time,failures\nA,5,1\nB,7,0\n,12,1\nC,1,0\nD,2,1\n,3,1\n", {}, 15, 2),
+        ("Run,time,failures\n1,5,1\n2,7,0\nMean,6,0.5\nMax,7,1\n\nPrepared by the test team\n", {}, 12, 1),
+        ("time,failures\n1:30:00,1\n", {}, 1.5, 1),
         (xlsx([["about"]], Data=["time", "failures"]), {"sheet": "data"}, None, None),
     ],
 )
@@ -138,6 +148,22 @@ def test_what_settles_a_file(cli, write, content, keys, time, failures):
     else:
         (report,) = outcome.json["studies"][0]["record_files"]
         assert (report["time"], report["failures"]) == (time, failures)
+
+
+def test_a_merged_label_holds_for_all_its_rows(write):
+    book = openpyxl.Workbook()
+    for row in (["of", "result"], ["relay", "pass"], [None, "fail"], [None, None], [None, "pass"]):
+        book.active.append(row)
+    book.active.merge_cells("A2:A3")
+    book.save("log.xlsx")
+    found = posteriors(with_tests({"file": "log.xlsx", "of": "valve"}))
+    assert [found["relay"]["mean"], found["valve"]["mean"]] == exactly([21 / 23, 10 / 11])
+
+
+def test_what_may_not_have_been_meant_is_warned_of(write):
+    entry = {"file": write("log.csv", "Minutes,failures\n600,1\n"), "of": "Pompe à eau", "columns": {"time": "Minutes"}}
+    messages = [warning["message"] for warning in run(with_tests(entry, entry), draws=100)["warnings"]]
+    assert ["was read in hours" in messages[0], "listed twice" in messages[1]] == [True, True]
 
 
 def test_the_output_says_what_was_read(cli, write):

@@ -2,7 +2,8 @@
 
 import math
 from abc import abstractmethod
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -13,7 +14,7 @@ from relcli.model.families.base import Family, Parameter, Use
 from relcli.model.graph import Array, Constant, Node, apply, product
 from relcli.model.priors.base import Evidence, ImproperError, Law, Prior
 from relcli.model.priors.pair import PairPrior, describe_range
-from relcli.model.priors.scalar import Flat, Lognormal
+from relcli.model.priors.scalar import Broad, Flat, Lognormal
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,10 @@ class LifePrior(PairPrior):
         if isinstance(self.second, Flat) and not (evidence.saw_failure and evidence.saw_survival):
             raise ImproperError("at least 1 failure time of its own")
         return super().update(evidence)
+
+    def anchored(self, log_time: float) -> tuple[Prior, Callable[[Array], Array]]:
+        broad = Broad(log_time)
+        return replace(self, second=broad), lambda x: -broad.log_density(x[-1])
 
 
 @dataclass(frozen=True)

@@ -141,6 +141,10 @@ class Prior(ABC):
         """The part of the evidence that `update` takes, and the part left to the sampler."""
         return evidence, Evidence()
 
+    def anchored(self, log_time: float) -> "tuple[Prior, Callable[[Array], Array]]":
+        """For an improper prior: a proper one spread broadly about a typical time, and their log ratio."""
+        raise ImproperError("records of its own")
+
     def weighted(self, factor: float) -> Self:
         """The same belief, worth `factor` times as much. Reference priors stay as they are."""
         return self if self.form else self._weighted(factor)

@@ -152,9 +152,11 @@ class _RateMember(Law):
         return scalar.gamma_log_density(x, *self._posterior(*parents))
 
     def tail_index(self) -> float:
-        # An uncertain shape can be arbitrarily small.
-        shape = self.population.first.known
-        return self.evidence.events + (0.0 if shape is None else float(shape[0]))
+        shape = self.population.first
+        if shape.known is not None:
+            return self.evidence.events + float(shape.known[0])
+        # An uncertain shape can be arbitrarily small. It still tips a whole number of failures if E[1/shape] is finite.
+        return self.evidence.events + (0.0 if isinstance(shape, Gamma) and shape.shape <= 1 else 1e-3)
 
     @property
     def has_moments(self) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -11,7 +12,7 @@ from scipy import special
 
 from relcli.model import hazard
 from relcli.model.graph import Array
-from relcli.model.priors.base import ClosedForm, Evidence, HazardPrior, ImproperError, Law, figure
+from relcli.model.priors.base import ClosedForm, Evidence, HazardPrior, ImproperError, Law, Prior, figure
 from relcli.model.priors.quadrature import Tabulated
 
 _LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
@@ -120,6 +121,10 @@ class Beta(ScalarPrior, ClosedForm):
             steps = a + np.arange(scale)
             log_mean = -float(np.log1p(b / steps).sum())
             log_spread = float(np.log1p(b * scale / (steps * (steps + b + scale))).sum())
+        elif max(scale, b) <= a:
+            # The same differences, as integrals of the trigamma function.
+            log_mean = -_over_square(lambda t: special.zeta(2, a + t), scale, b)
+            log_spread = _over_square(lambda t: special.zeta(2, a + t) - special.zeta(2, a + b + t), scale, scale)
         else:
             log_mean = float(special.betaln(a + scale, b) - special.betaln(a, b))
             log_spread = max(float(special.betaln(a + 2 * scale, b) - special.betaln(a, b)) - 2 * log_mean, 0)
@@ -150,6 +155,10 @@ class Gamma(ScalarPrior, ClosedForm):
         rest = replace(evidence, events=0.0, exposure=0.0)
         return ScalarPrior.update(conjugate, rest) if rest else conjugate
 
+    def anchored(self, log_time: float) -> tuple[Prior, Callable[[Array], Array]]:
+        broad = Broad(-log_time)
+        return broad, lambda x: self.shape * x - broad.log_density(x)
+
     def draw(self, rng: Generator, size: int, *parents: Array) -> Array:
         return log_gamma_draws(rng, self.shape, size) - math.log(self.rate)
 
@@ -171,6 +180,13 @@ class Gamma(ScalarPrior, ClosedForm):
             return self.shape / self.rate, self.shape / self.rate / self.rate
         mean = self.rate / (self.shape - 1) if self.shape > 1 else math.inf
         return mean, mean * mean / (self.shape - 2) if self.shape > 2 else math.inf
+
+
+def _over_square(function: Callable[[Array], Array], width: float, height: float) -> float:
+    """The integral of function(s + t) over 0 < s < width and 0 < t < height, by Gauss-Legendre."""
+    nodes, weights = np.polynomial.legendre.leggauss(12)
+    values = function((nodes[:, None] + 1) * width / 2 + (nodes + 1) * height / 2)
+    return float(weights @ values @ weights) * width * height / 4
 
 
 def _from_log_moments(log_mean: float, log_spread: float) -> tuple[float, float, float]:
@@ -309,6 +325,23 @@ class Flat(ScalarPrior):
 
     def log_density(self, x: Array, *parents: Array) -> Array:
         return np.zeros_like(x)
+
+
+@dataclass(frozen=True)
+class Broad(ScalarPrior):
+    """Falls as e^(−|x|/2) on both sides: as slowly as Jeffreys's prior on a rate, so that it hides no tail."""
+
+    middle: float
+
+    def describe(self) -> str:
+        return "broad"
+
+    @property
+    def centre(self) -> float:
+        return self.middle
+
+    def log_density(self, x: Array, *parents: Array) -> Array:
+        return np.asarray(-0.5 * np.hypot(1, x - self.middle))
 
 
 @dataclass(frozen=True)

@@ -7,17 +7,17 @@ from typing import Any, NoReturn, TypeVar
 from relcli.errors import InputError, Location
 from relcli.study import fields
 from relcli.study.cursor import Cursor
-from relcli.study.files.headings import Column, Header
+from relcli.study.files.headings import COUNTS, NUMBERS, TIMES, Column, Header
 from relcli.study.files.numbers import Numbers
 from relcli.study.files.outcomes import Outcomes
-from relcli.study.files.rows import COUNTS, NUMBERS, TIMES, Row
+from relcli.study.files.rows import Row
 from relcli.study.files.sheet import BrokenCell, Cell, folded, text_of
 from relcli.study.yaml_tree import YamlMap
 
 T = TypeVar("T")
 
 _NOTHING = frozenset(["", "-", "–", "—", "n/a", "na"])
-_NO_CAUSE = _NOTHING | {"?", "unknown", "none", "undetermined"}
+_NO_CAUSE = _NOTHING | {"?", "unknown", "none", "undetermined", "tbd", "not found"}
 
 
 def cell_name(line: int, index: int) -> str:

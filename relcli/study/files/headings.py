@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from relcli.errors import InputError, Location, Problem
 from relcli.study.files.sheet import Cell, folded, text_of
@@ -29,8 +30,19 @@ LAYOUTS = {
     READINGS: (*_ANYWHERE, "reading", "time", "unit"),
 }
 KEYS = tuple(dict.fromkeys(key for keys in LAYOUTS.values() for key in keys))
-# Other words for a key. Left unused, such a column would change the answer.
-_ALSO_CALLED = dict.fromkeys(("quantity", "qty", "frequency", "freq", "units", "number in state"), "count")
+COUNTS = ("trials", "failures", "successes", "count")
+TIMES = ("time", "duration", "age", "from", "to")
+NUMBERS = (*COUNTS, *TIMES, "reading", "relevance")
+# Other headings for a key. Left unused, such a column would change the answer.
+_ALSO_CALLED = {
+    "count": r"quantity|qty|frequency|freq|n|units|(number|no\.?|#) (of|in) .*",
+    "of": r"component|block|subsystem",
+    "result": r"outcome|pass ?/ ?fail|p ?/ ?f|status",
+    "status": r"state|outcome|censor.*",
+    "time": r"hours|hrs|cycles|miles|days",
+    "trials": r"tests|(number|no\.?) of (trials|tests)",
+    "failures": r"failed|fails|(number|no\.?) of fail.*",
+}
 _WITH_UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -50,6 +62,12 @@ class Header:
     others: list[Column] = field(default_factory=list)
     repeated: list[Column] = field(default_factory=list)
 
+    @cached_property
+    def used(self) -> list[int]:
+        """The columns that bear on the result: those of the keys, then those of the blocks."""
+        keys = [column for key, column in self.keys.items() if key not in ("date", "note")]
+        return [column.index for column in (*keys, *self.blocks.values())]
+
     @property
     def layouts(self) -> list[str]:
         """Those whose essential columns are here."""
@@ -58,7 +76,8 @@ class Header:
             TRIAL_LOG: "result" in keys,
             READINGS: "reading" in keys,
             LIFE_DATA: "status" in keys and bool(keys & {"time", "from", "to"}),
-            SUMMARY: bool(keys & {"trials", "time"}) and bool(keys & {"failures", "successes", "failure_times"}),
+            SUMMARY: bool(keys & {"trials", "time"} and keys & {"failures", "successes", "failure_times"})
+            or keys >= {"failures", "successes"},
         }
         return [layout for layout, present in has.items() if present]
 
@@ -157,10 +176,10 @@ class Headings:
             wanted += [name for name in self._blocks if name not in header.blocks and name != "system"]
         if layout == LIFE_DATA and "time" in header.keys:
             wanted = [key for key in wanted if key not in ("from", "to")]
-        first_word = re.split(r"[\W_]+", word)[0]
-        meant = closest(re.sub(r"[\s-]+", "_", word), wanted, 0.8) or next(
-            (key for key in wanted if key in (_ALSO_CALLED.get(word), first_word) and len(key) > 2), None
-        )
+        if layout == TRIAL_LOG and "duration" in wanted and column.unit and word == "time":
+            meant: str | None = "duration"
+        else:
+            meant = _resembles(word, wanted, 0.8)
         if meant:
             remedy = f"If so, rename it or add `columns: {{{meant}: {column.heading}}}`; if not, {aside}."
             return Problem(where, f"The heading '{column.heading}' is not known, but may mean `{meant}`.", remedy)
@@ -180,10 +199,13 @@ class Headings:
                 "It needs a row of headings, and a row for each record.",
             )
         headings = [heading for heading in header.cells if heading]
-        misses = [
-            (column, closest(_bare(column.heading), [k for k in KEYS if k not in header.keys], 0.75))
-            for column in header.others
+        essential = [
+            key for key in ("result", "status", "time", "trials", "failures", "reading") if key not in header.keys
         ]
+        spare = [*header.others, *(column for key, column in header.keys.items() if key == "failed")]
+        misses = [(column, _resembles(folded(_bare(column.heading)), essential, 0.75)) for column in spare]
+        if any(key == "result" for _, key in misses):
+            misses = [miss for miss in misses if miss[1] == "result"]
         hints = "".join(f"Did you mean `{key}` by '{column.heading}'? " for column, key in misses if key)
         absent = "".join(
             f"There is no heading '{h}'. " for h in self._columns.values() if folded(h) not in map(folded, headings)
@@ -198,6 +220,16 @@ class Headings:
 
     def _at(self, header: Header, index: int) -> Location:
         return Location(self._file, header.line, index + 1)
+
+
+def _resembles(heading: str, keys: Sequence[str], cutoff: float) -> str | None:
+    words = re.split(r"[\W_]+", heading)
+    for key in keys:
+        if (key in words and key not in ("of", "from", "to") and len(key) > 2) or re.fullmatch(
+            _ALSO_CALLED.get(key, "$."), heading
+        ):
+            return key
+    return closest("_".join(words), keys, cutoff)
 
 
 def _bare(heading: str) -> str:

@@ -55,6 +55,10 @@ class Layouts:
     def _summary(self, rows: Iterable[Row]) -> list[Record]:
         def read(row: Row) -> Record:
             cursor = self._cells.record(row, {key: self._cells.value(row, key) for key in row.cells})
+            if "failures" in row.cells and not cursor.value.keys() & {"failures", "successes", "failure_times"}:
+                self._cells.refuse(
+                    row, self._keys["failures"], "The number of failures is missing.", "Write 0 for none."
+                )
             if "time" in cursor and "trials" not in cursor and "duration" not in row.cells:
                 cursor.value.pop("duration", None)  # the one beside `file` is for the rows of trials
             return _repeated(self._reader.read(cursor), row.repeats)

@@ -19,6 +19,7 @@ _PATTERNS = {
     )
     for mark, group in (".,", ",.")
 }
+_HOURS_MINUTES_SECONDS = re.compile(r"([0-9]{1,9}):([0-5][0-9]):([0-5][0-9])")
 _SIMPLE = re.compile(r"[0-9]{1,15}")
 MARKS = {"point": ".", "comma": ","}
 
@@ -70,6 +71,8 @@ class Numbers:
             return cell.total_seconds(), "s"
         if isinstance(cell, str) and _SIMPLE.fullmatch(cell):
             return float(cell), ""
+        if clock := _HOURS_MINUTES_SECONDS.fullmatch(text_of(cell)):
+            return 3600.0 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3]), "s"
         digits, unit = _digits(cell)
         mark = self._mark(digits)
         if not (mark and _PATTERNS[mark].fullmatch(digits) and re.match(r"[-+]?[.,]?[0-9]", digits)):

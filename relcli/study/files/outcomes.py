@@ -50,11 +50,14 @@ class Outcomes:
             )
             raise ValueError(f"'{written}' could mean success or suspended.", remedy)
         if word in _CODES and word not in self._stated:
-            example = f"{{1: fail, 0: {good}}}" if word.isdigit() else f"{{{written}: fail}}"
+            example = f"{{1: fail, 0: {good}}}" if word.isdigit() else f"{{{written}: {good}}}"
             raise ValueError(
                 f"'{written}' could mean failed or {good}.", f"Say which beside `file`, as in `words: {example}`."
             )
         if not word:
             raise ValueError("The outcome is missing.", f"Write {listed(allowed)}, or remove the row.")
-        remedy = f"Write {listed(allowed)}; or say what it means beside `file`, as in `words: {{{written}: fail}}`."
+        remedy = (
+            f"Write {listed(allowed)}; or add `words: {{{written}: MEANING}}` beside `file`, "
+            "with one of those, or `skip` to leave such rows out."
+        )
         raise ValueError(f"'{written}' is not an outcome that this column can hold.", remedy)

@@ -16,12 +16,14 @@ from relcli.study.cursor import Cursor, keys_of
 from relcli.study.fields import Name, choice, doc
 from relcli.study.files.cells import Cells, cell_name
 from relcli.study.files.delimited import Delimited
-from relcli.study.files.headings import KEYS, Header, Headings
+from relcli.study.files.headings import COUNTS, KEYS, Header, Headings
 from relcli.study.files.layouts import Layouts
 from relcli.study.files.numbers import MARKS, Numbers
 from relcli.study.files.outcomes import MEANINGS, Outcomes, meaning_of
-from relcli.study.files.rows import TIMES, Table
+from relcli.study.files.rows import Table
 from relcli.study.files.sheet import Rows
+from relcli.study.files.totals import Totals
+from relcli.study.files.units import check_units, unit_doubts
 from relcli.study.files.workbook import Workbook
 from relcli.study.records import Circumstances, RecordReader
 from relcli.study.source import Source
@@ -29,6 +31,7 @@ from relcli.study.words import did_you_mean
 from relcli.study.yaml_tree import YamlMap
 
 _ROWS_ABOVE_HEADER = 50
+_ADDED_UP = (*COUNTS, "time", "reading", "causes", "failure_times")
 
 
 class FileSpec(Circumstances):
@@ -56,12 +59,15 @@ def read_record_file(cursor: Cursor, reader: RecordReader) -> tuple[list[Record]
     )
     file = str(source.path)
     headings = Headings(file, reader.names, spec.columns, spec.ignore)
-    header, rows, delimiter, sheet = _open(source, cursor, spec, headings)
+    header, rows, delimiter, workbook = _open(source, cursor, spec, headings)
     layout = headings.settle(header)
-    _check_units(header, cursor, file)
+    if workbook:
+        # A merged label holds for all its rows, but a merged count or time must not be counted again.
+        rows = workbook.unmerged(rows, {column.index for key, column in header.keys.items() if key not in _ADDED_UP})
 
-    table = Table(file, header, layout, [*reader.names, *(reader.phases or ())], spec.totals)
+    table = Table(file, header, layout, Totals(file, header, [*reader.names, *(reader.phases or ())], spec.totals))
     table.fill(rows, source.data.count(b"\n") if delimiter else 0, may_spill=delimiter in (",", ";"))
+    check_units(file, header, table.sample, cursor.reading.clock, spec.ignore)
     numbers = Numbers(cursor.reading.clock, spec.decimal, delimiter, table.numbers())
     cells = Cells(
         _circumstances(cursor), file, header, numbers, outcomes, {"blocks": reader.names, "phases": reader.phases or ()}
@@ -79,7 +85,7 @@ def read_record_file(cursor: Cursor, reader: RecordReader) -> tuple[list[Record]
     skipped = [f"{layouts.skipped:,} of the rows had no reading or were marked to skip"] if layouts.skipped else []
     report = RecordFile(
         path=source.path.as_posix(),
-        sheet=sheet,
+        sheet=workbook.sheet if workbook else None,
         layout=layout,
         rows=table.count,
         trials=_total(
@@ -94,6 +100,7 @@ def read_record_file(cursor: Cursor, reader: RecordReader) -> tuple[list[Record]
         readings=sum(len(record.readings) for record in records if isinstance(record, Readings)) or None,
         unused_columns=(*(column.heading for column in header.others), *unheaded),
         notes=(*table.notes, *skipped),
+        doubts=tuple(unit_doubts(header, cursor.reading.clock)),
     )
     return records, report, source.fingerprint
 
@@ -121,24 +128,18 @@ def _circumstances(cursor: Cursor) -> Cursor:
     return replace(cursor, value=kept)
 
 
-def _check_units(header: Header, cursor: Cursor, file: str) -> None:
-    for key, column in header.keys.items():
-        if key in (*TIMES, "failure_times"):
-            Cursor(column.unit, Location(file, header.line, column.index + 1), cursor.reading).read(
-                cursor.reading.clock.factor
-            )
-
-
-def _open(source: Source, cursor: Cursor, spec: FileSpec, headings: Headings) -> tuple[Header, Rows, str, str | None]:
-    """The header, the rows below it, the delimiter of a text file and the sheet of a workbook."""
-    sheet = None
+def _open(
+    source: Source, cursor: Cursor, spec: FileSpec, headings: Headings
+) -> tuple[Header, Rows, str, Workbook | None]:
+    """The header, the rows below it, the delimiter of a text file or the workbook."""
+    workbook = None
     if source.data.startswith(b"\xd0\xcf\x11\xe0"):
         cursor.refuse(
             f"'{source.path}' is an old XLS workbook, or is protected by a password.", "Save it as XLSX or CSV.", "file"
         )
     if source.data.startswith(b"PK\x03\x04"):
         workbook = Workbook(source, cursor, spec.sheet)
-        readings, sheet = {"": workbook.rows()}, workbook.sheet
+        readings = {"": workbook.rows()}
     elif spec.sheet:
         cursor.refuse(f"'{source.path}' is not a workbook, so it has no sheets.", "Remove `sheet`.", "sheet")
     else:
@@ -152,7 +153,7 @@ def _open(source: Source, cursor: Cursor, spec: FileSpec, headings: Headings) ->
     header = found[delimiter]
     if not (header and header.layouts):
         raise headings.no_header(header)
-    return header, readings[delimiter], delimiter, sheet
+    return header, readings[delimiter], delimiter, workbook
 
 
 def _merit(header: Header | None) -> tuple[bool, int, int]:

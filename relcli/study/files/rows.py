@@ -1,28 +1,20 @@
-"""The data rows of a file: like rows pooled, and totals set aside."""
+"""The data rows of a file: like rows pooled, and what is not data set aside."""
 
-import math
-import re
-from collections.abc import Callable, Collection, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from functools import partial
 from operator import itemgetter
 from typing import NamedTuple
 
 from relcli import progress
 from relcli.errors import InputError, Location
 from relcli.limits import MAX_ROWS
-from relcli.study.files.headings import SUMMARY, Header
-from relcli.study.files.sheet import Cell, Rows, folded, text_of
+from relcli.study.files.headings import COUNTS, NUMBERS, SUMMARY, Header
+from relcli.study.files.sheet import Cell, Line, Rows, text_of
+from relcli.study.files.totals import Totals
 
-COUNTS = ("trials", "failures", "successes", "count")
-TIMES = ("time", "duration", "age", "from", "to")
-NUMBERS = (*COUNTS, *TIMES, "reading", "relevance")
 # The first rows of a summary keep their order, date and note: the order of time on test matters to a growth fit.
 KEPT_APART = 2_000
-
-_TOTAL_WORDS = r"(?:grand |sub[- ]?)?totals?|totaux|totale|sum|summe|gesamt|overall|mean|average|median|σ"
-_TOTAL = re.compile(rf"(?:{_TOTAL_WORDS})\b.*|.* (?:sub)?totals?:?")
-_ONLY_TOTAL = re.compile(rf"(?:{_TOTAL_WORDS}) ?[:=]?")
-_MAYBE_TOTAL = re.compile("tota|sum|gesamt|overall|mean|average|median|σ")
+_SAMPLE = 200
 
 
 class Row(NamedTuple):
@@ -33,20 +25,15 @@ class Row(NamedTuple):
 
 
 class Table:
-    """`totals` is the user's word on the last row: `last`, `none`, or nothing."""
-
-    def __init__(self, file: str, header: Header, layout: str, names: Collection[str], totals: str) -> None:
+    def __init__(self, file: str, header: Header, layout: str, totals: Totals) -> None:
         self._file, self._header, self._totals = file, header, totals
-        self._names = {folded(name) for name in names}
         self._apart = KEPT_APART if layout == SUMMARY else 0
         self._keys = [key for key in header.keys if key not in ("date", "note")]
-        self._used = [header.keys[key].index for key in self._keys] + [
-            column.index for column in header.blocks.values()
-        ]
         self._pooled: dict[tuple[Cell, ...], int] = {}  # to the first line
         self._repeats: dict[int, int] = {}  # beyond the first, by that line
-        self._single: list[tuple[int, list[Cell]]] = []
-        self._recent: list[tuple[int, list[Cell]]] = []
+        self._single: list[Line] = []
+        self._recent: list[Line] = []
+        self.sample: list[list[Cell]] = []
         self.count = 0
         self.notes: list[str] = []
         self.unheaded: set[int] = set()
@@ -54,28 +41,31 @@ class Table:
     def fill(self, rows: Rows, size: int, may_spill: bool) -> None:
         """With `may_spill`, a cell past the last heading may be half of a number or a name with a comma in it."""
         header, width = self._header.cells, 1 + max(i for i, heading in enumerate(self._header.cells) if heading)
-        blank = [index for index in range(width) if not header[index]]
-        pick, pooled, repeats = itemgetter(*self._used, self._used[0]), self._pooled, self._repeats
-        previous = last = None
+        blank, used = [index for index in range(width) if not header[index]], self._header.used
+        pick, pooled, repeats = itemgetter(*used, used[0]), self._pooled, self._repeats
+        previous: Line | None = None
+        last: Line | None = None
         for line, row in rows:
             if line > MAX_ROWS:
-                raise InputError.at(
-                    Location(self._file, line, 1),
-                    f"The file passes the limit of {MAX_ROWS:,} rows.",
-                    "Split it, or use a `count` column.",
-                )
+                cause = f"The file passes the limit of {MAX_ROWS:,} rows."
+                raise InputError.at(Location(self._file, line, 1), cause, "Split it, or use a `count` column.")
             if line % 20_000 == 0 and size:
                 progress.report(f"Reading {self._file}", line / size)
             joined = "".join(map(str, row)).lower()
             if not joined or joined.isspace():
                 continue
+            if last and line > last[0] + 1 and self._totals.is_remark(row):
+                self._skip(line, "a remark")
+                continue
             if len(row) != width or blank:
                 self._fit(line, row, width, blank, may_spill)
-            if row[self._used[0]] == header[self._used[0]] and [text_of(cell) for cell in row] == header[:width]:
+            if row[used[0]] == header[used[0]] and [text_of(cell) for cell in row] == header[:width]:
                 continue
-            if self._totals != "none" and _MAYBE_TOTAL.search(joined) and self._is_labelled_total(line, row):
+            if self._totals.is_labelled(line, row, joined, last[1] if last else None):
                 self._skip(line)
                 continue
+            if len(self.sample) < _SAMPLE:
+                self.sample.append(row)
             # The last row waits, since it may be a total without a label.
             previous, last = last, (line, row)
             if previous is None:
@@ -96,78 +86,28 @@ class Table:
                     remedy = "Put quotes around a value that holds the separator, or give the column a heading."
                     raise InputError.at(Location(self._file, line, index + 1), cause, remedy)
                 self.unheaded.add(index)
-        # A label past the last heading can still mark a total.
-        if len(row) > width and not any(_TOTAL.fullmatch(folded(cell)) for cell in row[width:]):
-            del row[width:]
 
-    def _skip(self, line: int) -> None:
+    def _skip(self, line: int, what: str = "a total") -> None:
         if len(self.notes) < 20:
-            self.notes.append(f"row {line} is a total, and was left out")
-
-    def _is_labelled_total(self, line: int, row: list[Cell]) -> bool:
-        keys = self._header.keys
-        labels = [i for i, cell in enumerate(row) if _TOTAL.fullmatch(word := folded(cell)) and word not in self._names]
-        if not labels:
-            return False
-        if any(index in self._used for index in labels):
-            # "Total loss" as a result or a cause is a mistake to report, not a row to drop.
-            words = [keys[key].index for key in ("result", "status", "cause") if key in keys]
-            return any(i not in words or _ONLY_TOTAL.fullmatch(folded(row[i])) for i in labels if i in self._used)
-        # The label stands in a column of remarks, so the rest of the row must tell.
-        for key in ("result", "status"):
-            if key in keys:
-                return not re.search(r"[^\W\d]|^[01]$", folded(row[keys[key].index]))
-        named = "of" in keys and bool(text_of(row[keys["of"].index]))
-        plain = any(_ONLY_TOTAL.fullmatch(folded(row[index])) for index in labels)
-        if named != plain:
-            return plain
-        if "of" in keys and not named:
-            return True
-        cause = f"'{text_of(row[labels[0]])}' may mark a totals row."
-        remedy = "If it does, delete the row. If it is data, add `totals: none` beside `file`."
-        raise InputError.at(Location(self._file, line, labels[0] + 1), cause, remedy)
+            self.notes.append(f"row {line} is {what}, and was left out")
 
     def finish(self, number: Callable[[str, Cell], float]) -> None:
-        """Takes the last row as data, unless it is the sum of the others."""
+        """Sets aside the totals that only their arithmetic gives away."""
         if not self._recent:
             return
-        line, row = last = self._recent.pop()
-        if (self._totals == "last" and not self.notes) or (
-            not self._totals and self._is_plain_total(line, row, number)
-        ):
-            self._skip(line)
+        last = self._recent.pop()
+        if self._totals.stated == "last":
+            totals = [] if self.notes else [last[0]]
         else:
-            self.count += 1
-            self._single.append(last)
+            earlier = self._single if self.count <= self._apart else []
+            totals = self._totals.unlabelled([*earlier, last], self._recent, partial(self._sum, number), number)
+        for line in totals:
+            self._skip(line)
+        self._single = [entry for entry in (*self._single, last) if entry[0] not in totals]
+        self.count += 1 - len(totals)
 
-    def _is_plain_total(self, line: int, row: list[Cell], number: Callable[[str, Cell], float]) -> bool:
-        keys = self._header.keys
-        figures = {
-            key: row[keys[key].index]
-            for key in ("time", "reading", *COUNTS)
-            if key in keys and text_of(row[keys[key].index])
-        }
-        words = [column.index for key, column in keys.items() if key in ("of", "result", "status", "unit")]
-        if self.count < 2 or not figures or any(text_of(row[index]) for index in words):
-            return False
-        with suppress(ValueError):
-            for key, cell in figures.items():
-                total = sum(
-                    other.repeats * number(key, other.cells[key]) for other in self if text_of(other.cells[key])
-                )
-                if not math.isclose(total, number(key, cell), rel_tol=1e-9):
-                    return False
-            above = self._recent[0][1]
-            labels = [
-                index for index, cell in enumerate(above[: len(row)]) if index not in self._used and text_of(cell)
-            ]
-            if words or any(not text_of(row[index]) for index in labels):
-                return True
-            if not any(re.search(r"\d", text_of(row[index])) for index in labels):
-                cause = "The last row is the sum of those above it, so it could be a total or one more record."
-                remedy = "Add `totals: last` beside `file` to leave it out, or `totals: none` to count it."
-                raise InputError.at(Location(self._file, line, 1), cause, remedy)
-        return False
+    def _sum(self, number: Callable[[str, Cell], float], key: str) -> float:
+        return sum(row.repeats * number(key, row.cells[key]) for row in self if text_of(row.cells[key]))
 
     def numbers(self) -> Iterator[tuple[Cell, bool]]:
         """Every cell that should hold a number, with whether it is a count."""

@@ -18,7 +18,8 @@ class BrokenCell:
 
 
 Cell: TypeAlias = str | float | timedelta | BrokenCell
-Rows: TypeAlias = Iterator[tuple[int, list[Cell]]]  # each with its line, or its row in a worksheet
+Line: TypeAlias = tuple[int, list[Cell]]  # the number of a line, or of a worksheet's row, and its cells
+Rows: TypeAlias = Iterator[Line]
 
 
 def text_of(cell: Cell) -> str:

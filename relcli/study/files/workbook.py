@@ -4,11 +4,11 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from datetime import datetime, time, timedelta
 from itertools import repeat
-from typing import Any
+from typing import IO, Any
 
 from relcli import progress
 from relcli.errors import InputError, Location
@@ -19,6 +19,7 @@ from relcli.study.files.sheet import BrokenCell, Cell, Rows, folded
 from relcli.study.source import Source
 from relcli.study.words import did_you_mean, listed
 
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})([0-9]+):[A-Z]{1,3}([0-9]+)"')
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 
 
@@ -52,14 +53,7 @@ class Workbook:
             if sum(entry.file_size for entry in archive.infolist()) > MAX_WORKBOOK_BYTES:
                 cause = f"Unpacked, this workbook passes the limit of {MAX_WORKBOOK_BYTES // 2**20} MiB."
                 raise InputError.at(Location(str(self._source.path), 1, 1), cause, "Save the sheet as CSV.")
-            for name in archive.namelist():
-                with archive.open(name) as part:
-                    tail = b""
-                    while chunk := part.read(2**20):
-                        if _FORMULA.search(tail + chunk):
-                            return True
-                        tail = chunk[-20:]
-        return False
+            return any(any(_matches(_FORMULA, archive.open(name))) for name in archive.namelist())
 
     def _open(self, cursor: Cursor, values: bool) -> Any:
         try:
@@ -88,6 +82,25 @@ class Workbook:
             )
         return (filled or names)[0]
 
+    def unmerged(self, rows: Rows, columns: Collection[int]) -> Rows:
+        """Gives each row of a merged range, in some columns, the value that only its first holds."""
+        from openpyxl.utils import column_index_from_string
+
+        ends: dict[int, dict[int, int]] = {}
+        with self._guarded():
+            # In its streaming mode, openpyxl does not read the merged ranges.
+            for match in _matches(_MERGED, self._values[self.sheet]._get_source()):
+                if (index := column_index_from_string(match[1].decode()) - 1) in columns:
+                    ends.setdefault(int(match[2]), {})[index] = int(match[3])
+        merged: dict[int, tuple[int, Cell]] = {}
+        for line, row in rows:
+            for index, (end, value) in merged.items():
+                if line <= end and any(row):
+                    row += [""] * (index + 1 - len(row))
+                    row[index] = value
+            merged |= {index: (end, row[index]) for index, end in ends.get(line, {}).items() if index < len(row)}
+            yield line, row
+
     def rows(self) -> Rows:
         with self._guarded():
             sheets = [book[self.sheet] for book in (self._values, self._formulas) if book]
@@ -105,6 +118,15 @@ class Workbook:
                     if cell.data_type == "f" and cells[index].value is None and cells[index].data_type != "str":
                         row[index] = BrokenCell("a formula with no stored value")
                 yield number, row
+
+
+def _matches(pattern: re.Pattern[bytes], part: IO[bytes]) -> Iterator[re.Match[bytes]]:
+    """A piece at a time, since a worksheet's XML can be huge. One near the join of two pieces may come twice."""
+    with part:
+        tail = b""
+        while chunk := part.read(2**20):
+            yield from pattern.finditer(tail + chunk)
+            tail = chunk[-80:]
 
 
 def _value(cell: Any) -> Cell:
