@@ -65,6 +65,22 @@ def test_the_posterior_of_a_used_unit_matches_a_plain_grid(model):
     assert_within_error(block["parameters"][shape_key(model)], (weights * shape).sum() / weights.sum())
 
 
+def test_a_vague_life_stays_proper_when_every_tested_unit_was_used():
+    """As the life goes to 0 and sigma grows, the used units' lives tend to a Pareto law, which fits them too."""
+    record = {"of": "a", "age": 2, "failed_at": [6, 4.8], "survived": [{"time": 40, "count": 2}]}
+    sigma, score = np.meshgrid(np.geomspace(0.05, 60, 400), np.sinh(np.linspace(-4, 5, 1500)), sparse=True)
+
+    def scores(time):
+        return score + np.log(time / 2) / sigma
+
+    log_weights = sum(stats.norm.logpdf(scores(time)) - np.log(sigma) for time in (8, 6.8))
+    log_weights += 2 * stats.norm.logsf(scores(42)) - 4 * stats.norm.logsf(score)
+    log_weights += stats.norm.logpdf(np.log(sigma), np.log(0.3) / 2, np.log(30) / 3.919928)
+    weights = np.exp(log_weights) * sigma * np.hypot(1, score)
+    result = run(study({"a": {"model": "lognormal", "prior": "vague"}}, tests=[record], mission_time=10))
+    assert_within_error(result["blocks"]["a"]["posterior"], (weights * stats.norm.sf(scores(10))).sum() / weights.sum())
+
+
 def test_heavy_censoring_gets_the_tail_of_its_ridge_right():
     record = {
         "of": "a",

@@ -324,7 +324,8 @@ class Flat(ScalarPrior):
         return 0.0
 
     def log_density(self, x: Array, *parents: Array) -> Array:
-        return np.zeros_like(x)
+        # Past the limit e^x is clipped, and the likelihood's last value would stretch on for ever.
+        return np.where(np.abs(x) < hazard.LOG_LIMIT, 0.0, -np.inf)
 
 
 @dataclass(frozen=True)
