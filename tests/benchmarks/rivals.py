@@ -28,6 +28,8 @@ def _jags_model(stated):
         f"{name} <- {reliability(block)}"
         for name, block in {**stated.get("subsystems", {}), "system": stated["system"]}.items()
     ]
+    # A script cannot monitor `system`, which is one of its commands.
+    lines.append("R <- system")
     lines += [f"y[{k}] ~ dbin({test['of']}, {test['trials']})" for k, test in enumerate(stated["tests"], start=1)]
     a, b = zip(*(component["prior"]["beta"] for component in stated["components"].values()), strict=True)
     data = {"a": a, "b": b, "y": [test["trials"] - test["failures"] for test in stated["tests"]]}
@@ -60,7 +62,7 @@ def jags(stated, iterations, wanted):
                 f'parameters in "start{core}.R"',
                 "initialize",
             ]
-            steps += [f"update {BURN_IN}", "monitor system", f"update {length}", f"coda *, stem(core{core})", "exit"]
+            steps += [f"update {BURN_IN}", "monitor R", f"update {length}", f"coda *, stem(core{core})", "exit"]
             Path(f"script{core}").write_text("\n".join(steps) + "\n")
         return timed(*(["jags", f"script{core}"] for core in range(CORES)))
 

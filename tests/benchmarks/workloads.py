@@ -61,7 +61,7 @@ def fault_tree():
                 next(names),
                 {"parallel": [next(names), next(names)]},
                 f"feed{(4 * stage + i) % 12}",
-                f"feed{(4 * stage + 3 * i + 6) % 12}",
+                f"feed{(4 * stage + 3 * i + 5) % 12}",
             ]
             for i in range(4)
         ]
