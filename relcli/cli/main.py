@@ -1,5 +1,6 @@
 """The `relcli` program."""
 
+import ctypes
 import gc
 import os
 import sys
@@ -71,13 +72,20 @@ def execute(arguments: list[str]) -> int:
     return Status.DONE
 
 
+def _keep_freed_memory() -> None:
+    """By default glibc hands the sampler's arrays back to the kernel after every move, and faults them in again."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        trim_threshold, top_pad, mmap_threshold = -1, -2, -3
+        for option, megabytes in ((trim_threshold, 256), (top_pad, 64), (mmap_threshold, 30)):
+            mallopt(option, megabytes * 2**20)
+
+
 def main() -> NoReturn:
     # relcli runs its own threads, and starting those of BLAS would only cost time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects and no garbage.
     gc.set_threshold(200_000, 5, 5)
-    # Freeing one large block makes glibc keep the sampler's arrays on its heap instead of mapping each afresh.
-    bytes(30 * 2**20)
+    _keep_freed_memory()
     status = execute(sys.argv[1:])
     gc.freeze()
     sys.exit(status)

@@ -32,7 +32,9 @@ class GammaProposal:
         if 1e-6 < gap < 1e6:
             # One Newton step to the maximum-likelihood shape.
             shape -= (math.log(shape) - special.digamma(shape) - gap) / (1 / shape - special.zeta(2, shape))
-        self._shape = float(max(shape, 1e-9))
+        # These two, which Jeffreys's and the uniform prior give, are several times quicker to draw.
+        quick = [simple for simple in (0.5, 1.0) if abs(shape / simple - 1) < 4 / math.sqrt(x.size)]
+        self._shape = quick[0] if quick else float(max(shape, 1e-9))
         self._rate = self._shape / mean
         self.log_constant = self._shape * math.log(self._rate) - math.lgamma(self._shape)
         self.fit = self._shape * (mean_log + math.log(self._shape / mean) - 1) - math.lgamma(self._shape)
