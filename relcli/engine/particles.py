@@ -53,7 +53,7 @@ class Particles:
         values = add(*(self.values[node] for node in self._terms))
         return np.where(np.isfinite(values), values, -np.inf)
 
-    def watched(self) -> list[Array]:
+    def watched(self) -> Array:
         """What must mix: the unknowns, the hazards that the records see, and the likelihood.
 
         The root of a hazard shows whether its large values move, which its logarithm would hide.
@@ -63,7 +63,8 @@ class Particles:
             x = self.values[unknown]
             rows += [np.exp(0.5 * np.minimum(x, 100))] if unknown.prior.is_hazard else list(np.atleast_2d(x))
         seen = dict.fromkeys(node for term in self._terms for node in term.inputs if len(node.unknowns) > 1)
-        return rows + [np.sqrt(np.minimum(self.values[node], 1e100)) for node in seen if self.values[node].ndim == 1]
+        rows += [np.sqrt(np.minimum(self.values[node], 1e100)) for node in seen if self.values[node].ndim == 1]
+        return np.stack(rows)
 
     def select(self, index: NDArray[np.intp]) -> None:
         self.size = len(index)

@@ -27,6 +27,7 @@ _MAX_FORGETTING_SWEEPS = 24
 _SETTLING_ROUNDS = 7
 _JUMPING_ROUNDS = 9
 _FALSE_ALARMS = 0.002
+_SMALLEST_MODE = 0.004  # as a share of the posterior
 # Correlations between the particles before and after some sweeps.
 _PARTED, _FORGOTTEN = 0.6, 0.25
 
@@ -122,13 +123,17 @@ class Chains:
             self.kernel.tune()
         raise StuckError(self.particles.cluster, "was still drifting when it should have settled")
 
-    def _is_drifting(self, before: list[Array], after: list[Array]) -> bool:
+    def _is_drifting(self, before: Array, after: Array) -> bool:
         # The more quantities are watched, the further one of them strays by chance.
         islands = self._shape[0]
         return bool(drift(before, after, islands) > -special.stdtrit(islands - 1, _FALSE_ALARMS / 2 / len(before)))
 
     def _visit_other_modes(self) -> None:
         particles = self.particles
+        # The posterior is nowhere more than this many times the laws. If that is few, the start hid no mode.
+        log_gain = sum(term.ceiling for term in particles.cluster.terms) - self._log_evidence
+        if log_gain < np.log(particles.size * _SMALLEST_MODE):
+            return
         if not (peaks := uncovered_peaks(particles, self._log_evidence)):
             return
         jump = jump_between(particles, peaks)

@@ -7,6 +7,7 @@ as much as possible stays conjugate.
 
 import copy
 import heapq
+import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -38,6 +39,7 @@ class Term:
     node: Node
     blocks: tuple[str, ...]
     series: dict[Unknown, float] = field(default_factory=dict)  # the weight of each hazard that adds to the block's
+    ceiling: float = np.inf  # which it cannot exceed
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,13 @@ class Counts:
         if self.events:
             result += self.events * np.log(hazard)
         return result
+
+    @property
+    def ceiling(self) -> float:
+        """No hazard gives a higher log-likelihood."""
+        if self.events:
+            return self.events * (math.log(self.events / self.survived) - 1) if self.survived else np.inf
+        return sum(n * math.log(n / (self.survived + self.failed)) for n in (self.survived, self.failed) if n)
 
 
 class Likelihood:
@@ -276,7 +285,8 @@ class Likelihood:
                 failures = {factor: counts.failed} if counts.failed else {}
                 self.own[unknown] += Evidence(factor * counts.survived, counts.events, failures)
             else:
-                self._keep(Term(apply(counts.log_likelihood, node), tuple(counts.blocks), series_weights(node)))
+                term = apply(counts.log_likelihood, node)
+                self._keep(Term(term, tuple(counts.blocks), series_weights(node), counts.ceiling))
         for (cause, whole, block), count in self._shares.items():
             if count and cause is not whole:
                 self._keep(Term(apply(partial(_log_share, count), cause, whole), (block,)))
