@@ -19,6 +19,10 @@ def smaller_side(hazards: Array) -> tuple[Array, bool]:
 
 def deviation(values: Array) -> float:
     """The standard deviation, safe from underflow and overflow."""
+    with np.errstate(all="ignore"):
+        centred = values.ravel() - values.mean()
+        if 1e-200 < (squares := float(np.einsum("i,i", centred, centred))) < 1e200:
+            return math.sqrt(squares / (values.size - 1))
     size = float(np.abs(values).max())
     return size * float((values / size).std(ddof=1)) if 0 < size < math.inf else size
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
+from weakref import ref
 
 import numpy as np
 
@@ -16,19 +17,26 @@ class Move(Protocol):
     def __call__(self, particles: Particles) -> float: ...
 
 
-@dataclass(frozen=True)
 class Independence:
     """Fresh values for a group of unknowns, from distributions fitted to the particles."""
 
-    proposals: Mapping[Unknown, Proposal]
+    def __init__(self, proposals: Mapping[Unknown, Proposal]) -> None:
+        self._proposals = proposals
+        self._left: dict[Unknown, ref[Array]] = {}  # the values as this move left them
+        self._density: Array = np.zeros(0)  # of the proposals at those values
 
     def __call__(self, particles: Particles) -> float:
-        log_ratio, proposed = np.zeros(particles.size), {}
-        for unknown, proposal in self.proposals.items():
+        values = particles.values
+        if not self._left or any(values[unknown] is not left() for unknown, left in self._left.items()):
+            self._density = add(*(p.log_density(values[unknown]) for unknown, p in self._proposals.items()))
+        density, proposed = np.zeros(particles.size), {}
+        for unknown, proposal in self._proposals.items():
             proposed[unknown] = x = proposal.draw(particles.rng, particles.size)
-            log_ratio += proposal.log_density(particles.values[unknown])
-            log_ratio -= proposal.log_density(x)
-        return particles.step(proposed, log_ratio)
+            density += proposal.log_density(x)
+        share = particles.step(proposed, self._density - density)
+        self._density = np.where(particles.accepted, density, self._density)
+        self._left = {unknown: ref(values[unknown]) for unknown in self._proposals}
+        return share
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,7 @@ class Particles:
         """The unknowns that are not in `start` begin as draws from their laws."""
         self.cluster, self.laws, self.rng, self.size = cluster, laws, rng, size
         self.temperature = 0.0
+        self.accepted = np.zeros(size, bool)  # in the last step
         self.density = {u: Node(laws[u].log_density, u, *u.parents) for u in cluster.unknowns}
         self._terms = dict.fromkeys(term.node for term in cluster.terms)
         self._owner = {node: unknown for unknown, node in self.density.items()}
@@ -58,13 +59,16 @@ class Particles:
 
         The root of a hazard shows whether its large values move, which its logarithm would hide.
         """
-        rows = [self.log_likelihood()]
-        for unknown in self.cluster.unknowns:
-            x = self.values[unknown]
-            rows += [np.exp(0.5 * np.minimum(x, 100))] if unknown.prior.is_hazard else list(np.atleast_2d(x))
+        hazards = [self.values[unknown] for unknown in self.cluster.unknowns if unknown.prior.is_hazard]
+        others = [self.values[unknown] for unknown in self.cluster.unknowns if not unknown.prior.is_hazard]
         seen = dict.fromkeys(node for term in self._terms for node in term.inputs if len(node.unknowns) > 1)
-        rows += [np.sqrt(np.minimum(self.values[node], 1e100)) for node in seen if self.values[node].ndim == 1]
-        return np.stack(rows)
+        roots = [np.sqrt(np.minimum(self.values[node], 1e100)) for node in seen if self.values[node].ndim == 1]
+        rows = np.vstack([*hazards, *others, *roots, self.log_likelihood()])
+        logs = rows[: len(hazards)]
+        np.minimum(logs, 100, out=logs)
+        logs *= 0.5
+        np.exp(logs, out=logs)
+        return rows
 
     def select(self, index: NDArray[np.intp]) -> None:
         self.size = len(index)
@@ -109,7 +113,7 @@ class Particles:
                 ratio += value - old[node]
         ratio += self.temperature * likelihood
         # A NaN or an infinite ratio comes from overflow, and is rejected.
-        accepted = (ratio > np.log(self.rng.random(self.size))) & (ratio < np.inf)
+        self.accepted = accepted = (ratio > np.log(self.rng.random(self.size))) & (ratio < np.inf)
         share = np.count_nonzero(accepted) / self.size
         # Arrays that are already in `values` are never written to: callers may hold them.
         index: NDArray[Any] = np.flatnonzero(~accepted if share > 0.5 else accepted)

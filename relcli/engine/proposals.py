@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy import special
 
+from relcli.engine.draws import deviation
 from relcli.model import hazard
 from relcli.model.graph import Array
 from relcli.model.priors.scalar import log_gamma_draws
@@ -26,7 +27,7 @@ class GammaProposal:
     """A gamma on the hazard. Series records tilt a beta or gamma law into very nearly this form."""
 
     def __init__(self, x: Array) -> None:
-        mean, mean_log = float(hazard.from_log(x).mean()), float(x.mean())
+        mean, mean_log = float(hazard.from_log(x).sum()) / x.size, float(x.sum()) / x.size
         gap = max(math.log(mean) - mean_log, 1e-12)
         shape = (3 - gap + math.sqrt((gap - 3) ** 2 + 24 * gap)) / (12 * gap)
         if 1e-6 < gap < 1e6:
@@ -86,7 +87,7 @@ class StudentProposal:
 def fitted(x: Array, is_hazard: bool) -> Proposal:
     if is_hazard:
         gamma = GammaProposal(x)
-        normal_fit = -0.5 * math.log(2 * math.pi * math.e * max(float(x.var()), 1e-300))
+        normal_fit = -0.5 * math.log(2 * math.pi * math.e * max(deviation(x) ** 2, 1e-300))
         if gamma.fit > normal_fit - 0.01:
             return gamma
     return StudentProposal(x)

@@ -81,19 +81,21 @@ def ship():
 
 
 def in_process(function, *arguments, **options):
-    def once():
-        start = time.perf_counter()
-        function(*arguments, **options)
-        return time.perf_counter() - start
-
-    return median([once() for _ in range(7)])
+    start = time.perf_counter()
+    function(*arguments, **options)
+    return time.perf_counter() - start
 
 
 def botts():
     for size, printed in BOTTS_SECONDS.items():
         stated, trials = workloads.botts(size)
-        ours = in_process(relcli.assess, relcli.load(stated), draws=10_000)
-        loop = in_process(rivals.botts_procedure_3, trials, 10_000)
+        loaded = relcli.load(stated)
+        # In turns, so that a change in the machine's speed falls on both.
+        pairs = [
+            (in_process(relcli.assess, loaded, draws=10_000), in_process(rivals.botts_procedure_3, trials, 10_000))
+            for _ in range(11)
+        ]
+        ours, loop = map(median, zip(*pairs, strict=True))
         print(
             f"Botts, {size} parts  relcli {ours:6.3f} s | his table {printed:.2f} s, "
             f"his loop {loop:.3f} s | {printed / ours:.1f} and {loop / ours:.1f} times as fast",

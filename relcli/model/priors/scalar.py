@@ -32,7 +32,7 @@ def log_gamma_draws(rng: Generator, shape: float | Array, size: int) -> Array:
         draws: Array = np.log(0.5 * np.square(rng.standard_normal(size)))
     else:
         draws = np.log(rng.standard_gamma(shape + 1, size))
-        draws += np.log(1 - rng.random(size)) / shape
+        draws -= rng.standard_exponential(size) / shape
     return draws
 
 
