@@ -104,7 +104,8 @@ class _Assessor:
             with suppress(UntrustworthyError):
                 more = dict.fromkeys(close, min(_CLOSER_LOOK * settings.draws, MAX_DRAWS))
                 self._marginals = self._inference.marginals(wanted | more)
-        return judge(quantities, self._marginals) if close else results
+                results = judge(quantities, self._marginals)
+        return results
 
     def _detail_draws(self, inference: Inference, nodes: list[Node]) -> int:
         """Independent draws of a small study cost so little that it gets more than the least."""
@@ -112,15 +113,15 @@ class _Assessor:
         return max(self._settings.fewer_draws, generous)
 
     def _prior_marginals(self, names: list[str]) -> dict[Node, Marginal]:
+        if self._prior is self._inference:
+            # Without records the two are one distribution, and must show the same figures.
+            return self._marginals
         quantities = self._prior.quantities
         nodes = [quantities.block(name) for name in names]
         nodes += [requirement_node(quantities, requirement) for requirement in self._study.requirements]
         nodes += [
             node for name in names if name in self._study.components for node in belief_nodes(quantities, name).values()
         ]
-        if self._prior is self._inference:
-            # Without records the two are one distribution, and must show the same figures.
-            return self._marginals
         return self._prior.marginals(dict.fromkeys(nodes, self._detail_draws(self._prior, nodes)))
 
     def _details(self, before: Mapping[Node, Marginal], results: list[RequirementResult]) -> dict[str, Any]:
