@@ -18,6 +18,7 @@ from relcli.analysis.results import Assessment, BlockResult, Caution, CurvePoint
 from relcli.analysis.single_points import single_points_of_failure
 from relcli.engine.inference import Inference
 from relcli.engine.summaries import Marginal
+from relcli.engine.tails.moments import Emphasis
 from relcli.errors import UntrustworthyError
 from relcli.limits import MAX_DRAWS
 from relcli.model.diagram import SYSTEM
@@ -32,7 +33,7 @@ _CLOSER_LOOK = 10  # times the draws, for a verdict that is too close to call
 
 def proper_inference(study: Study, settings: Settings) -> Inference:
     """Raises InputError for whatever is wrong with a study that reading it could not show."""
-    inference = Inference.of(study, settings.seed, settings.draws)
+    inference = Inference.of(study, settings.seed)
     for name in study.diagram.blocks:
         inference.quantities.block(name)
     inference.factors.require_proper()
@@ -51,13 +52,11 @@ class _Assessor:
         self._level = self._study.credible_level
         self._marginals: dict[Node, Marginal] = {}
         untested = all(isinstance(record, Opinion) for record in self._study.records)
-        self._prior = (
-            inference if untested else Inference.of(self._study.before_testing(), settings.seed, settings.fewer_draws)
-        )
+        self._prior = inference if untested else Inference.of(self._study.before_testing(), settings.seed)
 
     def assessment(self, whole: bool) -> Assessment:
         study = self._study
-        results = self._judged()
+        results = self._judged(whole)
         names = study.block_names if whole else [SYSTEM]
         system = self._marginals[self._quantities.block(SYSTEM)]
         before = self._prior_marginals(names)
@@ -66,7 +65,10 @@ class _Assessor:
             replace(result, prior_probability=prior.below(limit(result.requirement)) if prior else None)
             for result, prior in zip(results, priors, strict=True)
         ]
-        details = self._details(before, results) if whole else {"blocks": {SYSTEM: self._block(SYSTEM, before)}}
+        details: dict[str, Any] = (
+            self._details(before, results) if whole else {"blocks": {SYSTEM: self._block(SYSTEM, before)}}
+        )
+        details["warnings"] = (*details.get("warnings", ()), *cautions.rough_means(details["blocks"]))
         return Assessment(
             study=study,
             seed=self._settings.seed,
@@ -87,7 +89,7 @@ class _Assessor:
         """A block's hazard over the mission, then at each time of the curve."""
         return [self._quantities.block(name, self._quantities.mission(time)) for time in (None, *self._settings.at)]
 
-    def _judged(self) -> list[RequirementResult]:
+    def _judged(self, whole: bool) -> list[RequirementResult]:
         """Draws the system and the requirements, and draws more for a verdict that is too close to call."""
         quantities, settings = self._quantities, self._settings
         nodes = [requirement_node(quantities, requirement) for requirement in self._study.requirements]
@@ -97,13 +99,16 @@ class _Assessor:
         ]
         rate = quantities.failure_rate(SYSTEM)
         wanted |= dict.fromkeys([*self._hazards(SYSTEM), *([rate] if rate else []), *on_system], settings.draws)
-        self._marginals = self._inference.marginals(wanted)
+        emphases = dict.fromkeys(wanted, Emphasis.MEAN)
+        # The shares of uncertainty rest on the system's variance.
+        emphases[quantities.block(SYSTEM)] = Emphasis.VARIANCE if whole else Emphasis.MEAN
+        self._marginals = self._inference.marginals(wanted, emphases)
         results = judge(quantities, self._marginals)
         close = [node for node, result in zip(nodes, results, strict=True) if result.verdict == "undecided"]
         if close:
             with suppress(UntrustworthyError):
                 more = dict.fromkeys(close, min(_CLOSER_LOOK * settings.draws, MAX_DRAWS))
-                self._marginals = self._inference.marginals(wanted | more)
+                self._marginals = self._inference.marginals(wanted | more, emphases)
                 results = judge(quantities, self._marginals)
         return results
 
@@ -122,7 +127,8 @@ class _Assessor:
         nodes += [
             node for name in names if name in self._study.components for node in belief_nodes(quantities, name).values()
         ]
-        return self._prior.marginals(dict.fromkeys(nodes, self._detail_draws(self._prior, nodes)))
+        wanted = dict.fromkeys(nodes, self._detail_draws(self._prior, nodes))
+        return self._prior.marginals(wanted)
 
     def _details(self, before: Mapping[Node, Marginal], results: list[RequirementResult]) -> dict[str, Any]:
         study, inference, quantities = self._study, self._inference, self._quantities
@@ -143,7 +149,7 @@ class _Assessor:
                 self._marginals[node] = inference.marginal(node, draws)
 
         blocks = {name: self._block(name, before) for name in study.block_names}
-        measures = importance.results(draws, blocks)
+        measures = importance.results(draws, self._marginals)
         fits, misfits = self._fits()
         classical = classical_figures(quantities, {name: hazard for name, (_, hazard) in fits.items()})
         for name, block in blocks.items():

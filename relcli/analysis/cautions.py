@@ -2,9 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from relcli.analysis.results import Caution, RequirementResult
+from relcli.analysis.results import BlockResult, Caution, RequirementResult
 from relcli.engine.summaries import Summary
 from relcli.model.diagram import SYSTEM, AtLeast, Copies
 from relcli.model.priors.population import Member
@@ -54,6 +54,24 @@ def passes_on_prior(results: Sequence[RequirementResult]) -> Iterator[Caution]:
                 f"The requirement '{result.requirement.name}' would pass with no test at all, on the priors alone. "
                 "Be ready to defend their sources, and run `relcli compare --prior-sensitivity`.",
             )
+
+
+def rough_means(blocks: Mapping[str, BlockResult]) -> Iterator[Caution]:
+    """A mean with an infinite variance is always rough, and the tables say so where it stands."""
+
+    def is_rough(block: BlockResult) -> bool:
+        curve = (point.reliability for point in block.curve)
+        summaries = (block.posterior, block.prior, block.mtbf, block.failure_rate, *curve, *block.parameters.values())
+        return any(summary and summary.is_rough and summary.sd is not None for summary in summaries)
+
+    if names := [name for name, block in blocks.items() if is_rough(block)]:
+        listed = ", ".join(f"'{name}'" for name in names[:6]) + (", ..." if len(names) > 6 else "")
+        yield Caution(
+            "rough_mean",
+            f"Some means of {listed} are not to be trusted: they lie in a tail that the draws could not cover, and "
+            "may be far out. Tables mark them with ~, and their `mcse` is null. Use the medians and intervals, which "
+            "like the verdicts do not depend on that tail.",
+        )
 
 
 def unused_components(study: Study) -> Iterator[Caution]:

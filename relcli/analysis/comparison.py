@@ -10,7 +10,7 @@ from relcli import progress
 from relcli.analysis.assessment import assess
 from relcli.analysis.results import Assessment
 from relcli.analysis.tallies import Tally, records_by_block
-from relcli.engine.summaries import Estimate
+from relcli.engine.estimates import Estimate
 from relcli.model.diagram import describe_block
 from relcli.model.records import Record
 from relcli.model.study import Component, Study

@@ -64,9 +64,7 @@ def conflicts(prior: Inference, study: Study) -> list[Caution]:
     found = [caution for name in tested for caution in _of_readings(study, name, tested[name], level)]
     for blocks, given in _rounds(study, list(tested)):
         try:
-            inference = (
-                prior if given is None else Inference.of(replace(study, records=given), prior.seed, _SCREENING_DRAWS)
-            )
+            inference = prior if given is None else Inference.of(replace(study, records=given), prior.seed)
             checks = [check for name in blocks for check in _checks(inference.quantities, study, name, tested[name])]
             found += _failing(
                 inference, [check for check in checks if inference.factors.is_proper(check.expected)], level

@@ -70,7 +70,7 @@ def dossier(study: Study, settings: Settings) -> Dossier:
     assessment = assess(study, settings)
     types = _weightiest(assessment)
     draws = min(settings.draws, _PICTURE_DRAWS)
-    inference = proper_inference(study, replace(settings, draws=draws))
+    inference = proper_inference(study, settings)
     own = {unit.name: fits.own_records(study, unit) for unit in types}
     lives = {
         name: [r for r in records if isinstance(r, Lifetimes) and not r.age and r.units]
@@ -104,7 +104,7 @@ def _beliefs(
     assessment: Assessment, inference: Inference, types: Sequence[Component], draws: int
 ) -> dict[str, Beliefs]:
     study = inference.study
-    prior = Inference.of(study.before_testing(), inference.seed, draws)
+    prior = Inference.of(study.before_testing(), inference.seed)
     names = [SYSTEM, *(unit.name for unit in types)]
     before, after = (
         source.marginals(

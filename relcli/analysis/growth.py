@@ -11,7 +11,7 @@ from relcli.analysis.crow_amsaa import CrowAmsaa, TooFewRecordsError, crow_amsaa
 from relcli.analysis.density import most_likely
 from relcli.analysis.results import Assessment, Classical
 from relcli.analysis.tallies import Tally
-from relcli.engine.summaries import Estimate
+from relcli.engine.estimates import Estimate
 from relcli.errors import InputError
 from relcli.model import hazard
 from relcli.model.diagram import SYSTEM
@@ -29,7 +29,7 @@ class PhaseResult:
     classical: Classical  # from this phase's system tests alone
     assessment: Assessment | None = None
     problem: str = ""  # why there is no assessment: an improper prior may get its data only later
-    mode: float | None = None
+    mode: Estimate | None = None
     bound: Estimate | None = None  # the failure probability at the one-sided lower bound on R
     on_track: Estimate | None = None
 

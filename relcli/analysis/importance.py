@@ -10,13 +10,14 @@ from functools import partial
 
 import numpy as np
 
-from relcli.analysis.results import BlockResult, Importance
-from relcli.engine.draws import Draws, effective_size, smaller_side
+from relcli.analysis.results import Importance
+from relcli.engine.draws import Draws, smaller_side
+from relcli.engine.estimates import Estimate
 from relcli.engine.inference import Inference
 from relcli.engine.regression import explained_share
-from relcli.engine.summaries import Estimate
+from relcli.engine.summaries import Marginal, Sampled
 from relcli.model.diagram import SYSTEM
-from relcli.model.graph import Array, Constant, Node, apply
+from relcli.model.graph import Array, Constant, Node, Program, Unknown, ancestry, apply
 from relcli.model.hazard import failure_probability
 from relcli.model.structure.formula import FAILS, WORKS, Formula
 from relcli.model.structure.gates import Multilinear
@@ -24,6 +25,8 @@ from relcli.model.structure.gates import Multilinear
 # Steps of decision-diagram building that forcing blocks may take in all; fewer if each result is then sampled.
 _FORCING_WORK, _SAMPLED_FORCING_WORK = 900_000, 300_000
 _REGRESSION_DRAWS = 256  # from each replicate
+_TILTED_VALUES = 2**22  # draws × nodes
+_QUADRATURE_ERROR = 1e-3  # relative, at most
 
 
 class ImportanceNodes:
@@ -103,36 +106,77 @@ class ImportanceNodes:
             *(self._quantities.block(name) for name in self._names if not self._has_closed_forms(name)),
         ]
 
-    def results(self, draws: Draws, blocks: Mapping[str, BlockResult]) -> dict[str, Importance]:
-        def sample(name: str) -> Array:
-            return smaller_side(draws.values[self._quantities.block(name)][:, :_REGRESSION_DRAWS])[0]
+    def results(self, draws: Draws, marginals: Mapping[Node, Marginal]) -> dict[str, Importance]:
+        system = marginals[self._system]
+        means = {node: draws.mean(node) for node in self.averaged}
+        regressed = {name for name in self._names if not self._has_closed_forms(name)}
+        joint, is_sound = draws.head(_REGRESSION_DRAWS), True
+        if isinstance(system, Sampled) and system.has_long_tail:
+            exact = self._exact_means()
+            regressed |= {n for n in self._names if marginals[self._quantities.block(n)].reliability_sd().is_rough}
+            regressed = {name for name in regressed if not self._determines_the_system(name)}
+            nodes = [node for node in means if node not in exact and node.unknowns]
+            nodes += [self._quantities.block(name) for name in self._names if name in regressed]
+            count = int(np.clip(_TILTED_VALUES // (len(nodes) + 1), 2**14, 2**17))
+            tilted = system.tilted_draws(nodes, count) if nodes else None
+            joint, is_sound = tilted or joint, tilted is not None or not system.reliability_sd().is_rough
+            for node in means.keys() & nodes:
+                means[node] = tilted.mean(node) if tilted else means[node] if is_sound else means[node].rough()
+            means |= exact
 
-        found, system = {}, sample(SYSTEM)
-        effective, system_sd = effective_size(system, draws.is_chained(self._system)), blocks[SYSTEM].posterior.sd
+        found = {}
         for name in self._names:
+            block = marginals[self._quantities.block(name)]
             birnbaum, improvement = (
-                Estimate(*draws.mean(nodes[name])) if name in nodes else None
-                for nodes in (self._birnbaum, self._improvement)
+                means[nodes[name]] if name in nodes else None for nodes in (self._birnbaum, self._improvement)
             )
-            fails, sd = blocks[name].mean_failure_probability, blocks[name].posterior.sd
-            independent = birnbaum if self._has_closed_forms(name) else None
-            if independent:
-                error = math.hypot(independent.mcse * fails.value, independent.value * fails.mcse)
-                improvement = Estimate(independent.value * fails.value, error)
-            if not (sd and system_sd):
+            if birnbaum and self._has_closed_forms(name):
+                improvement = _product(birnbaum, block.mean_failure_probability())
+            if not (block.reliability_sd().value and system.reliability_sd().value):
                 share = Estimate(0.0)
             elif self._determines_the_system(name):
                 share = Estimate(1.0)
-            elif independent:
-                value = min((independent.value * sd / system_sd) ** 2, 1.0)
-                share = Estimate(
-                    value, 2 * value * math.hypot(independent.mcse / (independent.value or 1), effective**-0.5)
-                )
+            elif name in regressed and self._quantities.block(name) in joint.values:
+                share = self._share_by_regression(name, joint)
+                share = share if is_sound else share.rough()
             else:
-                value = explained_share(sample(name).ravel(), system.ravel())
-                share = Estimate(value, (1 - value) * (2 * math.sqrt(value / effective) + 4 / effective) + 1e-4)
+                assert birnbaum
+                share = _share_of_independent(_product(birnbaum, block.reliability_sd()), system.reliability_sd())
             found[name] = Importance(birnbaum, improvement, share)
         return found
+
+    def _exact_means(self) -> dict[Node, Estimate]:
+        """Of the measures that are straight lines in the reliabilities of independent members."""
+        members = self._inference.tails.composition.mean_hazards(self._system)
+        if members is None:
+            return {}
+        beyond: set[Node] = set()
+        for node in ancestry(self.averaged, members):
+            if node not in members and (isinstance(node, Unknown) or not beyond.isdisjoint(node.inputs)):
+                beyond.add(node)
+        nodes = [node for node in self.averaged if node not in beyond]
+        values = (value.item() for value in Program(nodes, members)(members))
+        return {
+            node: Estimate(value, _QUADRATURE_ERROR * value * bool(node.unknowns))
+            for node, value in zip(nodes, values, strict=True)
+        }
+
+    def _share_by_regression(self, name: str, draws: Draws) -> Estimate:
+        block, system = (smaller_side(draws.values[self._quantities.block(n)]) for n in (name, SYSTEM))
+        if draws.weights is None:
+            return explained_share(block, system, np.ones_like(system), fine=False)
+        return explained_share(block, system, draws.weights, fine=True)
+
+
+def _product(first: Estimate, second: Estimate) -> Estimate:
+    error = math.hypot(first.times(second.value).mcse, second.times(first.value).mcse)
+    return Estimate(first.value * second.value, error)
+
+
+def _share_of_independent(effect: Estimate, system_sd: Estimate) -> Estimate:
+    """The block moves the system by its own sd times its Birnbaum importance."""
+    share = min((effect.value / system_sd.value) ** 2, 1.0)
+    return Estimate(share, 2 * share * math.hypot(effect.relative_error, system_sd.relative_error) if share else 0.0)
 
 
 def _chain(index: int, local: Array, above: Array) -> Array:

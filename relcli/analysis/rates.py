@@ -45,7 +45,7 @@ def _tail_index(inference: Inference, name: str) -> float:
 def _of_independent_gammas(inference: Inference, node: Node) -> tuple[float, float | None] | None:
     """The mean and sd of 1 / Σ λ, from E[1/λ^k] = ∫ t^(k−1) E[e^(−tλ)] dt."""
     weights = series_weights(node)
-    if weights.keys() != node.unknowns or inference.factors.clusters([node]):
+    if not weights or inference.factors.clusters([node]):
         return None
     laws = [
         (law.shape, weight / law.rate)

@@ -4,13 +4,12 @@ import math
 from collections.abc import Mapping
 
 from relcli.analysis.results import RequirementResult, Verdict
-from relcli.engine.summaries import Estimate, Marginal, reciprocal
+from relcli.engine.estimates import NOISE, Estimate
+from relcli.engine.summaries import Marginal, reciprocal
 from relcli.model import hazard
 from relcli.model.graph import Node
 from relcli.model.quantities import Quantities
 from relcli.model.study import Requirement
-
-_CLOSE = 3.5  # standard errors
 
 
 def requirement_node(quantities: Quantities, requirement: Requirement) -> Node:
@@ -31,7 +30,7 @@ def limit(requirement: Requirement, value: float | None = None) -> float:
 def verdict(probability: Estimate, confidence: float, effective: float) -> Verdict:
     # The error that it would have at the confidence itself guards against one estimated from few draws.
     error = max(probability.mcse, math.sqrt(confidence * (1 - confidence) / effective))
-    if abs(probability.value - confidence) < _CLOSE * error:
+    if abs(probability.value - confidence) < NOISE * error:
         return "undecided"
     # An exact probability may miss an equal confidence by rounding.
     return "pass" if probability.value >= confidence - 1e-14 else "fail"

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from relcli.engine.summaries import Estimate, Marginal, Summary
+from relcli.engine.estimates import Estimate
+from relcli.engine.summaries import Marginal, Summary
 from relcli.model.study import Requirement, Study
 
 Verdict = Literal["pass", "fail", "undecided"]

@@ -4,13 +4,14 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import NamedTuple
 
 from relcli import progress
 from relcli.analysis import variants
 from relcli.analysis.assessment import assess, proper_inference
 from relcli.analysis.requirements import limit, requirement_node
 from relcli.analysis.results import Assessment
-from relcli.engine.summaries import Estimate
+from relcli.engine.estimates import NOISE, Estimate
 from relcli.errors import InputError, UntrustworthyError
 from relcli.model.diagram import SYSTEM
 from relcli.model.study import VARIANTS, Component, Study
@@ -19,6 +20,7 @@ from relcli.settings import Settings
 # Jeffreys's priors in series make a strong claim about the system, so that variant is shown but does not count.
 NOT_COUNTED = "jeffreys"
 _LADDER = (2.0, 8.0, 64.0)
+_MOST_NARROWINGS = 6
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class BreakEven:
     searched_to: float  # a multiple of the stated weight
     weight: float | None = None  # at which a verdict changes
     requirement: str | None = None
+    weight_mcse: float | None = None
 
 
 @dataclass(frozen=True)
@@ -136,47 +139,61 @@ def _influence(name: str, changed: Assessment, base: Assessment, as_written: Ass
     return Influence(name, mean, changes, flipped)
 
 
+class _Margin(NamedTuple):
+    """How far the requirement that is nearest to changing its verdict is from that; negative once it has."""
+
+    value: float
+    mcse: float
+    requirement: str
+    log_weight: float
+
+
 def _break_even(result: Sensitivity, settings: Settings, power: int) -> BreakEven:
-    """Walks the weight away from 1 until some verdict changes, then closes in by false position on its logarithm."""
+    """Walks the weight away from 1 until some verdict changes."""
     base = result.as_written
     study, signs = base.study, [1 if verdict == "pass" else -1 for verdict in base.verdicts]
+    known = {weight: result.variants[name].assessment for name, weight in variants.WEIGHTS.items()} | {1.0: base}
 
-    def margin(probabilities: Sequence[Estimate]) -> tuple[float, str]:
-        """How far the requirement that is nearest to changing is from it; negative once it has."""
-        return min(
-            (sign * (p.value - r.confidence), r.name)
-            for sign, p, r in zip(signs, probabilities, study.requirements, strict=True)
-        )
-
-    def margin_at(weight: float) -> tuple[float, str]:
-        known = {0.5: "weaker", 1.0: "as_written", 2.0: "stronger"}.get(weight)
-        if known and (assessment := result.variants[known].assessment):
-            return margin([requirement.probability for requirement in assessment.requirements])
+    def probabilities(weight: float) -> list[Estimate]:
+        if assessment := known.get(weight):
+            return [requirement.probability for requirement in assessment.requirements]
         inference = proper_inference(variants.weighted(study, weight), settings)
         nodes = [requirement_node(inference.quantities, requirement) for requirement in study.requirements]
         marginals = inference.marginals(dict.fromkeys(nodes, settings.draws))
-        return margin([marginals[node].below(limit(r)) for node, r in zip(nodes, study.requirements, strict=True)])
+        return [marginals[node].below(limit(r)) for node, r in zip(nodes, study.requirements, strict=True)]
 
-    near, near_margin = 1.0, margin_at(1.0)[0]
+    def margin_at(weight: float) -> _Margin:
+        return min(
+            _Margin(sign * (p.value - r.confidence), p.mcse, r.name, math.log(weight))
+            for sign, p, r in zip(signs, probabilities(weight), study.requirements, strict=True)
+        )
+
+    near, searched_to = margin_at(1.0), 1.0
     try:
-        for far in (step**power for step in _LADDER):
-            far_margin, name = margin_at(far)
-            if far_margin < 0:
-                break
-            near, near_margin = far, far_margin
-        else:
-            return BreakEven(near)
-        searched_to = far
-        for step in range(4):
-            # Halving first keeps false position from creeping along a curved margin.
-            share = 0.5 if step < 2 else near_margin / (near_margin - far_margin)
-            middle = math.exp(math.log(near) + share * math.log(far / near))
-            if step < 3:
-                value, which = margin_at(middle)
-                if value < 0:
-                    far, far_margin, name = middle, value, which
-                else:
-                    near, near_margin = middle, value
-        return BreakEven(searched_to, middle, name)
+        for weight in (step**power for step in _LADDER):
+            if (far := margin_at(weight)).value < 0:
+                log_weight, name = _crossing(margin_at, near, far)
+                found = math.exp(log_weight.value)
+                return BreakEven(weight, found, name, found * log_weight.mcse)
+            near, searched_to = far, weight
     except (InputError, UntrustworthyError):
-        return BreakEven(near)
+        pass
+    return BreakEven(searched_to)
+
+
+def _crossing(margin_at: Callable[[float], _Margin], near: _Margin, far: _Margin) -> tuple[Estimate, str]:
+    """The log of the weight at which the margin is 0, by false position until noise hides what is left of it."""
+    slope = math.nan
+    for step in range(_MOST_NARROWINGS):
+        # Over a stretch where the margin changes by little more than its error, the slope would be noise.
+        if not step or near.value - far.value > 2 * NOISE * (near.mcse + far.mcse):
+            slope = (far.value - near.value) / (far.log_weight - near.log_weight)
+        # Halving first keeps false position from creeping along a curved margin.
+        share = 0.5 if step < 2 else near.value / (near.value - far.value)
+        middle = margin_at(math.exp(near.log_weight + share * (far.log_weight - near.log_weight)))
+        near, far = (near, middle) if middle.value < 0 else (middle, far)
+        if abs(middle.value) <= max(2 * middle.mcse, 1e-4):
+            break
+    error = math.hypot(middle.mcse, middle.value / 2) / abs(slope)
+    low, high = sorted((near.log_weight, far.log_weight))
+    return Estimate(min(max(middle.log_weight - middle.value / slope, low), high), error), far.requirement

@@ -9,10 +9,9 @@ import numpy as np
 
 from relcli.analysis.assessment import proper_inference
 from relcli.engine.inference import Inference
-from relcli.engine.summaries import Marginal, Sampled
 from relcli.errors import InputError, Problem
 from relcli.model.families.constant import Exponential, PassFail
-from relcli.model.graph import Node
+from relcli.model.graph import Array, Node
 from relcli.model.hazard import failure_probability
 from relcli.model.priors import elicitation
 from relcli.model.priors.base import Law, Prior
@@ -63,7 +62,7 @@ def successor(study: Study, settings: Settings) -> Successor:
         if prior := stated[node]:
             return Inherited(prior)
         assert draws
-        return _fitted(Sampled(draws, node), is_rate)
+        return _fitted(draws.values[node], is_rate)
 
     priors = {unit.name: inherit(nodes[unit.name], unit.family.timed) for unit in simple}
     priors |= {unit.name: Inherited(study.design(unit.name)[1].prior, None) for unit in carried}
@@ -90,21 +89,20 @@ def _in_closed_form(inference: Inference, node: Node, is_rate: bool) -> Prior | 
     return stated(exact.law) if exact else None
 
 
-def _fitted(marginal: Sampled, is_rate: bool) -> Inherited:
+def _fitted(draws: Array, is_rate: bool) -> Inherited:
     """By moments or by quantiles, whichever comes closer."""
     probabilities = np.linspace(0.005, 0.995, 199)
-    hazards = np.quantile(marginal.values, probabilities)
+    hazards = np.quantile(draws, probabilities)
 
     def gap(law: Beta | Gamma) -> float:
         return float(max(abs(law.below(h) - p) for h, p in zip(hazards, probabilities, strict=True)))
 
-    best = min(_candidates(marginal, is_rate), key=gap)
+    best = min(_candidates(draws, is_rate), key=gap)
     return Inherited(best, gap(best))
 
 
-def _candidates(marginal: Marginal, is_rate: bool) -> Iterator[Beta | Gamma]:
-    assert isinstance(marginal, Sampled)
-    values = marginal.values if is_rate else failure_probability(marginal.values)
+def _candidates(draws: Array, is_rate: bool) -> Iterator[Beta | Gamma]:
+    values = draws if is_rate else failure_probability(draws)
     mean, variance = float(values.mean()), float(values.var())
     if is_rate:
         yield Gamma(mean * mean / variance, mean / variance)

@@ -13,6 +13,8 @@ from relcli.model.quantities import Quantities
 from relcli.model.records import Opinion
 from relcli.model.study import Change, Component, Study
 
+WEIGHTS = {"weaker": 0.5, "stronger": 2.0}
+
 
 class Variant(NamedTuple):
     study: Study
@@ -117,7 +119,7 @@ def named_variant(study: Study, name: str) -> Variant:
         case "as_written":
             return Variant(study, {})
         case "weaker" | "stronger":
-            return Variant(weighted(study, 0.5 if name == "weaker" else 2.0), {})
+            return Variant(weighted(study, WEIGHTS[name]), {})
         case "jeffreys":
             return substituted(_without_opinions(study), {unit.name: unit.family.vague_prior() for unit in study.types})
         case "uniform_system":

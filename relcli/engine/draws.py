@@ -1,55 +1,36 @@
 """Draws of some nodes, kept by replicate so that their Monte Carlo error can be told."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from relcli.engine.estimates import Estimate, effective_size, standard_error, weighted_mean
+from relcli.engine.scales import Scale
 from relcli.errors import UntrustworthyError
-from relcli.model import hazard
 from relcli.model.graph import Array, Node
 
-
-def smaller_side(hazards: Array) -> tuple[Array, bool]:
-    """The draws of 1 − R, or of R if that is the smaller and so has the digits; and whether they are 1 − R."""
-    fails = hazard.failure_probability(hazards)
-    return (fails, True) if fails.mean() <= 0.5 else (hazard.reliability(hazards), False)
+REPLICATES = 32
 
 
-def deviation(values: Array) -> float:
-    """The standard deviation, safe from underflow and overflow."""
-    with np.errstate(all="ignore"):
-        centred = values.ravel() - values.mean()
-        if 1e-200 < (squares := float(np.einsum("i,i", centred, centred))) < 1e200:
-            return math.sqrt(squares / (values.size - 1))
-    size = float(np.abs(values).max())
-    return size * float((values / size).std(ddof=1)) if 0 < size < math.inf else size
-
-
-def standard_error(values: Array, chained: bool) -> float:
-    """Of the mean of values of shape (replicates, n). Only independent draws are taken at their face count."""
-    if chained or values.shape[1] == 1:
-        return deviation(values.mean(axis=1)) / math.sqrt(len(values))
-    return deviation(values) / math.sqrt(values.size)
-
-
-def effective_size(values: Array, chained: bool) -> float:
-    if not chained or not (error := standard_error(values, chained)):
-        return values.size
-    return min((deviation(values) / error) ** 2, values.size)
+def smaller_side(hazards: Array) -> Array:
+    """The draws of 1 − R, or of R if that is the smaller."""
+    return Scale.smaller_side(hazards).of(hazards)
 
 
 @dataclass(frozen=True)
 class Draws:
     values: Mapping[Node, Array]  # each of shape (replicates, n)
     is_chained: Callable[[Node], bool]  # whether a node's draws come from Markov chains
+    weights: Array | None = None  # where the draws were tilted into a tail; their mean is 1
 
     @classmethod
-    def joined(cls, shards: Sequence[Sequence[Mapping[Node, Array]]], is_chained: Callable[[Node], bool]) -> "Draws":
+    def joined(cls, batches: Sequence[Sequence[Mapping[Node, Array]]], is_chained: Callable[[Node], bool]) -> "Draws":
+        """Each batch has a part from each shard."""
+        shards = list(zip(*batches, strict=True))
         values = {
-            node: np.concatenate([np.concatenate([batch[node] for batch in batches], axis=1) for batches in shards])
-            for node in shards[0][0]
+            node: np.concatenate([np.concatenate([part[node] for part in parts], axis=1) for parts in shards])
+            for node in batches[0][0]
         }
         # A NaN would pass any gate that is written as "fail if below".
         for node, draws in values.items():
@@ -66,14 +47,19 @@ class Draws:
         if not chained:
             return values.size
         sample = values.ravel()[:: max(values.size // 2000, 1) | 1]
-        central = smaller_side(values)[0] if is_hazard else (values > np.median(sample)).astype(float)
+        central = smaller_side(values) if is_hazard else (values > np.median(sample)).astype(float)
         effective = effective_size(central, chained)
         if in_tails:
             low, high = np.quantile(sample, [0.1, 0.9], method="nearest")
             effective = min(effective, 2 * effective_size(((values < low) | (values > high)).astype(float), chained))
         return effective
 
-    def mean(self, node: Node) -> tuple[float, float]:
-        """The mean and its standard error."""
+    def head(self, count: int) -> "Draws":
+        """The first plain draws of each replicate."""
+        return Draws({node: values[:, :count] for node, values in self.values.items()}, self.is_chained)
+
+    def mean(self, node: Node) -> Estimate:
         values = self.values[node]
-        return float(values.mean()), standard_error(values, True) if node.unknowns else 0.0
+        if node.unknowns and self.weights is not None:
+            return weighted_mean(values, self.weights)
+        return Estimate(float(values.mean()), standard_error(values, True) if node.unknowns else 0.0)

@@ -5,19 +5,22 @@ ties some unknowns into clusters, and only those need the sampler.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from relcli.engine.conjugate_shift import shifted
+from relcli.engine.sampler.target import Target
 from relcli.errors import InputError, Problem, UntrustworthyError
 from relcli.model.graph import Array, Node, Program, Unknown, in_order
 from relcli.model.likelihood import Counts, Likelihood, Term
 from relcli.model.priors.base import ClosedForm, Evidence, ImproperError, Law
 from relcli.model.priors.population import Member
 from relcli.model.priors.scalar import Gamma
+from relcli.model.priors.transport import Transport
 from relcli.model.quantities import Quantities
 
 
@@ -43,12 +46,13 @@ class Factors:
         self._likelihood = likelihood = Likelihood(quantities, planned)
         self._scopes: dict[int, _Scope] = {}
         self._laws: dict[Unknown, Law | ImproperError] = {}
+        self._shifted: dict[Cluster, tuple[list[Term], dict[Unknown, Law]]] = {}
         self._own: dict[Unknown, Evidence] = {}
         self._terms = list(likelihood.terms)
         for unknown, evidence in likelihood.own.items():
             self._own[unknown], left = unknown.prior.split(evidence)
             if left:
-                self._terms.append(Term(Node(left.log_likelihood, unknown), (unknown.name,)))
+                self._terms.append(Term(Node(left.log_likelihood, unknown), (unknown.name,), left.ceiling))
             if isinstance(unknown.prior, Member):
                 (parent,) = unknown.parents
                 lent = unknown.prior.evidence_on_population(self._own[unknown])
@@ -89,6 +93,38 @@ class Factors:
             return []
         scopes = {id(scope): scope for scope in map(self._scope, nodes)}
         return list(dict.fromkeys(cluster for scope in scopes.values() for cluster in scope.clusters))
+
+    def cluster_of(self, unknown: Unknown) -> Cluster | None:
+        return self._cluster_of.get(unknown)
+
+    def linked(self, unknowns: Iterable[Unknown]) -> list[Unknown]:
+        """These, with their populations and with all that share a cluster with any of them."""
+        links = {link for unknown in unknowns for link in (unknown, *unknown.parents)}
+        clusters = {self._cluster_of[link] for link in links if link in self._cluster_of}
+        return in_order(links.union(*(cluster.unknowns for cluster in clusters)))
+
+    def target(self, unknowns: Iterable[Unknown]) -> Target:
+        """The joint posterior of these unknowns and of those that are linked to them."""
+        linked = self.linked(unknowns)
+        clusters = dict.fromkeys(self._cluster_of[unknown] for unknown in linked if unknown in self._cluster_of)
+        terms = [term for cluster in clusters for term in self._for_sampling(cluster)[0]]
+        transports = {unknown: self.transport(unknown) for unknown in linked}
+        return Target(transports, [term.node for term in terms], sum(term.ceiling for term in terms))
+
+    def transport(self, unknown: Unknown) -> Transport:
+        """From the scores in which a target has it."""
+        cluster = self._cluster_of.get(unknown)
+        return (self._for_sampling(cluster)[1][unknown] if cluster else self.law(unknown)).transport()
+
+    def _for_sampling(self, cluster: Cluster) -> tuple[list[Term], dict[Unknown, Law]]:
+        if cluster not in self._shifted:
+            terms, laws = [], {unknown: self.law(unknown) for unknown in cluster.unknowns}
+            for term in sorted(cluster.terms, key=lambda term: len(term.node.unknowns)):
+                rest, changed = shifted(term, laws)
+                terms.append(rest)
+                laws |= changed
+            self._shifted[cluster] = terms, laws
+        return self._shifted[cluster]
 
     def closed_form(self, node: Node) -> tuple[ClosedForm, float] | None:
         """(law of h, c) if the node is c·h and its posterior needs no sampling."""

@@ -1,38 +1,29 @@
 """A study's posterior as the analyses use it: exact where it can be, and sampled otherwise."""
 
-import math
 from collections.abc import Mapping, Sequence
-
-import numpy as np
 
 from relcli.engine.draws import Draws
 from relcli.engine.factors import Factors
 from relcli.engine.posterior import Posterior
 from relcli.engine.summaries import Exact, Marginal, Sampled
-from relcli.model.graph import Constant, Node
+from relcli.engine.tails.moments import Emphasis, Tails
+from relcli.model.graph import Node
 from relcli.model.likelihood import Counts
 from relcli.model.quantities import Quantities
 from relcli.model.study import Study
 
-# Particles on an island. A few draws do not pay for a large population.
-_WIDE, _NARROW = 512, 64
-
 
 class Inference:
-    def __init__(
-        self, quantities: Quantities, seed: int, draws: int, planned: Mapping[Node, Counts] | None = None
-    ) -> None:
-        """`draws` is about the most effective draws that will be asked for."""
+    def __init__(self, quantities: Quantities, seed: int, planned: Mapping[Node, Counts] | None = None) -> None:
         self.study, self.quantities, self.seed = quantities.study, quantities, seed
         self.factors = Factors(quantities, planned)
-        self._posterior = Posterior(
-            self.factors, seed, int(np.clip(2 ** math.floor(math.log2(draws / 64)), _NARROW, _WIDE))
-        )
+        self._posterior = Posterior(self.factors, seed)
+        self.tails = Tails(self.factors, self._posterior, seed)
         self._exact: dict[Node, Exact | None] = {}
 
     @classmethod
-    def of(cls, study: Study, seed: int, draws: int) -> "Inference":
-        return cls(Quantities(study), seed, draws)
+    def of(cls, study: Study, seed: int) -> "Inference":
+        return cls(Quantities(study), seed)
 
     def exact(self, node: Node) -> Exact | None:
         if node not in self._exact:
@@ -43,19 +34,17 @@ class Inference:
         """Joint draws, even of nodes that have a closed form."""
         return self._posterior.draw(hazards, others, averaged)
 
-    def marginals(self, hazards: Mapping[Node, int], others: Sequence[Node] = ()) -> dict[Node, Marginal]:
+    def marginals(
+        self, hazards: Mapping[Node, int], emphases: Mapping[Node, Emphasis] | None = None
+    ) -> dict[Node, Marginal]:
         """Leaves out the nodes whose distribution is improper."""
-        nodes = [node for node in (*hazards, *others) if self.factors.is_proper(node)]
-        sampled = [node for node in nodes if not self.exact(node)]
-        draws = None
-        if sampled:
-            wanted = {node: hazards[node] for node in sampled if node in hazards}
-            rest = [node for node in sampled if node not in hazards]
-            draws = self.draw(wanted or {Constant(0.0): min(hazards.values())}, rest)
-        return {node: self.marginal(node, draws) for node in nodes}
+        nodes = [node for node in hazards if self.factors.is_proper(node)]
+        wanted = {node: hazards[node] for node in nodes if not self.exact(node)}
+        draws = self.draw(wanted) if wanted else None
+        return {node: self.marginal(node, draws, (emphases or {}).get(node, Emphasis.DETAIL)) for node in nodes}
 
-    def marginal(self, node: Node, draws: Draws | None) -> Marginal:
+    def marginal(self, node: Node, draws: Draws | None, emphasis: Emphasis = Emphasis.DETAIL) -> Marginal:
         if exact := self.exact(node):
             return exact
         assert draws
-        return Sampled(draws, node)
+        return Sampled(draws, node, self.tails, emphasis)

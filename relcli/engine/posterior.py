@@ -2,53 +2,43 @@
 
 import math
 import threading
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from typing import TypeVar
+from functools import partial
 
 import numpy as np
+from numpy.random import Generator
 
 from relcli import progress
-from relcli.engine.draws import Draws
+from relcli.engine.draws import REPLICATES, Draws
 from relcli.engine.factors import Cluster, Factors
-from relcli.engine.shard import ISLANDS, Batch, Shard, batch_width
-from relcli.engine.smc import StuckError
+from relcli.engine.sampler.chains import CHAINS, Chains, resettled, settled_chains
+from relcli.engine.sampler.particles import Particles
+from relcli.engine.sampler.search import StuckError
+from relcli.engine.shard import SHARDS, Batch, Shard, batch_width, keyed_generator
 from relcli.errors import UntrustworthyError
-from relcli.model.graph import Node, Program
+from relcli.model.graph import Array, Node, Program, Unknown, ancestry
 
-T = TypeVar("T")
-
-# Fixed, so that the answer does not depend on the number of cores.
-_SHARDS = 2
-REPLICATES = _SHARDS * ISLANDS
-# With fewer, a bias that the islands share could be as large as the error that they show.
+# With fewer, a bias that the chains share could be as large as the error that they show.
 _LEAST_EFFECTIVE = 2_000
-_MAX_SWEEPS = 500
+# Sweeps, and sweeps for each that independent draws would need. Whichever is more is allowed.
+_MAX_SWEEPS, _MAX_SLOWNESS = 4000, 160
+# Chains that are so many times slower than independent draws are tuned again, and their draws so far thrown away.
+_SLOW, _MOST_RETUNINGS = 8, 2
+_MOST_KEPT = 4  # draws for each effective one that is wanted; more would only cost memory
 _BATCH_WIDTH = 1024
 # On shorter arrays, threads lose more in passing the interpreter's lock than they gain.
 _THREADED_WIDTH = 400
 
 
-class _Pulse:
-    """Reports progress, and stops the other threads once the first has been interrupted."""
-
-    stopped = False
-
-    def __call__(self, fraction: float, activity: str = "Finding the posterior") -> None:
-        if self.stopped:
-            raise InterruptedError
-        progress.report(activity, fraction)
-
-
 class Posterior:
     """Later calls to `draw` go on from where earlier ones stopped."""
 
-    def __init__(self, factors: Factors, seed: int, width: int = 256) -> None:
-        """`width` is the number of particles on an island."""
-        self.factors = factors
-        self._width = width
-        self._enlarged = False
-        self._pulse = _Pulse()
-        self._shards = [Shard(factors, (seed, index), self._pulse) for index in range(_SHARDS)]
+    def __init__(self, factors: Factors, seed: int) -> None:
+        self.factors, self._seed = factors, seed
+        self._shards = [Shard(factors, (seed, index)) for index in range(SHARDS)]
+        self._chains: dict[Cluster, Chains] = {}
+        self._retunings: Counter[Cluster] = Counter()
 
     def draw(self, hazards: Mapping[Node, int], others: Sequence[Node] = (), averaged: Sequence[Node] = ()) -> Draws:
         """`hazards` maps nodes to effective draws. `others` get the least of those; `averaged` keep only means."""
@@ -57,85 +47,112 @@ class Posterior:
         for node in nodes:
             # Laws are made here, on one thread.
             assert self.factors.is_proper(node)
-        clusters = self.factors.clusters(nodes)
-        if not clusters:
+        if not self.factors.clusters(nodes):
             return self._independent(nodes, means_only, max(hazards.values()))
         least = min(hazards.values())
         wanted = {
             node: max(count, _LEAST_EFFECTIVE) for node, count in (dict.fromkeys(others, least) | dict(hazards)).items()
         }
-        while True:
-            try:
-                return self._chained(nodes, means_only, clusters, wanted, set(hazards))
-            except StuckError as error:
-                if self._enlarged:
-                    raise _refusal(error) from None
-                self._enlarged, self._width = True, 4 * self._width
+        with np.errstate(all="ignore"):
+            return self._chained(nodes, means_only, wanted, set(hazards))
+
+    def scores(self, unknown: Unknown) -> Array | None:
+        """Where the chains have it now. None if it is in no cluster, so that its scores are standard normal."""
+        if (cluster := self.factors.cluster_of(unknown)) is None:
+            return None
+        particles = self._chains_of(cluster).particles
+        return particles.z[particles.target.rows[unknown]]
+
+    def particles(self, unknowns: Sequence[Unknown], rng: Generator) -> Particles:
+        """Joint draws of the scores of these unknowns, and of all that are linked to them."""
+        target = self.factors.target(unknowns)
+        z = rng.standard_normal((target.dimension, CHAINS))
+        for unknown, rows in target.rows.items():
+            if (scores := self.scores(unknown)) is not None:
+                z[rows] = scores
+        return Particles(target, z)
+
+    def _chains_of(self, cluster: Cluster) -> Chains:
+        if cluster not in self._chains:
+            rng = keyed_generator([self._seed], f"cluster of {min(unknown.key for unknown in cluster.unknowns)}")
+            self._settle(cluster, partial(settled_chains, self.factors.target(cluster.unknowns), rng))
+        return self._chains[cluster]
+
+    def _settle(self, cluster: Cluster, settle: Callable[[Callable[[float], None]], Chains]) -> None:
+        try:
+            with np.errstate(all="ignore"):
+                self._chains[cluster] = settle(partial(progress.report, "Finding the posterior"))
+        except StuckError as error:
+            raise _refusal(cluster, str(error)) from None
 
     def _independent(self, nodes: list[Node], averaged: set[Node], count: int) -> Draws:
         program = Program(nodes)
         batches = math.ceil(count / (REPLICATES * _BATCH_WIDTH))
         width = math.ceil(count / (REPLICATES * batches))
+        threaded = min(width, batch_width(program)) >= _THREADED_WIDTH
+        done = []
+        for batch in range(batches):
+            progress.report("Drawing", batch / batches)
+            done.append(self._on_shards(lambda shard: shard.evaluate(program, {}, width, averaged), threaded))
+        return Draws.joined(done, lambda _: False)
 
-        def run(shard: Shard) -> list[Batch]:
-            done: list[Batch] = []
-            while len(done) < batches:
-                self._pulse(len(done) / batches, "Drawing")
-                done.append(shard.evaluate(program, {}, width, averaged))
-            return done
+    def _batches(self, nodes: list[Node], averaged: set[Node]) -> Callable[[], list[Batch]]:
+        """A function that gives the nodes' values where the chains stand."""
+        sources = [self._chains_of(cluster).particles for cluster in self.factors.clusters(nodes)]
+        known = {node: source for source in sources for node in source.target.nodes if node.unknowns}
+        program, used = Program(nodes, known), ancestry(nodes, known)
+        parents = [parent for node in used if isinstance(node, Unknown) for parent in node.parents]
+        supplied: dict[Particles, list[Node]] = {source: [] for source in sources}
+        for node in dict.fromkeys([*used, *parents]):
+            if node in known:
+                supplied[known[node]].append(node)
 
-        return Draws.joined(self._on_shards(run, min(width, batch_width(program))), lambda _: False)
+        def batch() -> list[Batch]:
+            held = {node: x for source in sources for node, x in source.values(supplied[source]).items()}
+            shares = ({node: np.split(x, SHARDS, axis=-1)[i] for node, x in held.items()} for i in range(SHARDS))
+            width = CHAINS // REPLICATES
+            return [s.evaluate(program, share, width, averaged) for s, share in zip(self._shards, shares, strict=True)]
 
-    def _chained(
-        self,
-        nodes: list[Node],
-        averaged: set[Node],
-        clusters: list[Cluster],
-        wanted: dict[Node, int],
-        hazards: set[Node],
-    ) -> Draws:
-        self._on_shards(lambda shard: shard.start(clusters, self._width), self._width)
-        program = Program(nodes, self._shards[0].held(clusters))
+        return batch
+
+    def _chained(self, nodes: list[Node], averaged: set[Node], wanted: dict[Node, int], hazards: set[Node]) -> Draws:
+        clusters, batch = self.factors.clusters(nodes), self._batches(nodes, averaged)
         first = max(wanted, key=wanted.__getitem__)
-        ideal = math.ceil(wanted[first] / (REPLICATES * self._width))
-        budget = max(_MAX_SWEEPS // (2 if self._enlarged else 1), 40 * ideal)
-        kept: dict[Shard, list[Batch]] = {shard: [] for shard in self._shards}
+        ideal = math.ceil(wanted[first] / CHAINS)
+        budget = max(_MAX_SWEEPS, _MAX_SLOWNESS * ideal)
+        kept: list[list[Batch]] = []
         spacing, needed = 1, ideal
-
-        def run(shard: Shard) -> None:
-            while len(kept[shard]) * spacing < needed:
-                for _ in range(spacing if kept[shard] else 0):
-                    self._pulse(len(kept[shard]) * spacing / needed, "Drawing")
-                    shard.sweep(clusters)
-                kept[shard].append(shard.evaluate(program, shard.held(clusters), self._width, averaged))
-
         while True:
-            while needed > spacing * 4 * ideal:
-                # Successive sweeps are so alike that keeping them all would only cost memory.
-                kept, spacing = {shard: batches[1::2] for shard, batches in kept.items()}, 2 * spacing
-            self._on_shards(run, self._width)
-            draws = Draws.joined(list(kept.values()), lambda node: bool(self.factors.clusters([node])))
+            while needed > spacing * _MOST_KEPT * ideal:
+                kept, spacing = kept[1::2], 2 * spacing
+            while len(kept) * spacing < needed:
+                for _ in range(spacing):
+                    progress.report("Drawing", len(kept) * spacing / needed)
+                    for cluster in clusters:
+                        self._chains[cluster].sweep()
+                kept.append(batch())
+            draws = Draws.joined(kept, lambda node: bool(self.factors.clusters([node])))
             short = {
                 node: count / draws.effective(node, node in hazards, node is first) for node, count in wanted.items()
             }
-            worst = max(short, key=short.__getitem__)
+            worst, done = max(short, key=short.__getitem__), len(kept) * spacing
             if short[worst] <= 1:
                 return draws
-            done = len(kept[self._shards[0]]) * spacing
-            if done >= 2 * budget or (
-                done >= budget / 8 and done * short[worst] > (4 if done < budget else 2) * budget
-            ):
-                got = wanted[worst] / short[worst]
-                what = (
-                    "has replicates that disagree: "
-                    f"they amount to {got:,.0f} effective draws of {wanted[worst]:,} wanted"
-                )
-                raise StuckError(self.factors.clusters([worst])[0], what)
-            needed = min(math.ceil(done * min(short[worst], 3)), 2 * budget)
+            slow = self.factors.clusters([worst])
+            if self._retunings[slow[0]] < _MOST_RETUNINGS and done * (short[worst] - 1) > _SLOW * max(ideal, _SLOW):
+                for cluster in slow:
+                    self._retunings[cluster] += 1
+                    self._settle(cluster, partial(resettled, self._chains[cluster]))
+                kept, spacing, needed = [], 1, ideal
+            elif done >= budget or (done >= budget / 16 and done * short[worst] > 3 * budget):
+                got = f"{wanted[worst] / short[worst]:,.0f} effective draws of {wanted[worst]:,} wanted"
+                raise _refusal(slow[0], f"has replicates that disagree: they amount to {got}")
+            else:
+                needed = min(math.ceil(done * min(short[worst], 3)), budget)
 
-    def _on_shards(self, work: Callable[[Shard], T], width: int) -> list[T]:
-        """The first shard runs on this thread, where Ctrl-C arrives and progress is heard."""
-        outcomes: dict[Shard, T | Exception] = {}
+    def _on_shards(self, work: Callable[[Shard], Batch], threaded: bool) -> list[Batch]:
+        """The first shard runs on this thread, where Ctrl-C arrives."""
+        outcomes: dict[Shard, Batch | Exception] = {}
 
         def run(shard: Shard) -> None:
             try:
@@ -144,18 +161,14 @@ class Posterior:
             except Exception as error:
                 outcomes[shard] = error
 
-        here = 1 if width >= _THREADED_WIDTH else _SHARDS
+        here = 1 if threaded else SHARDS
         threads = [threading.Thread(target=run, args=(shard,), daemon=True) for shard in self._shards[here:]]
         for thread in threads:
             thread.start()
-        try:
-            for shard in self._shards[:here]:
-                run(shard)
-            for thread in threads:
-                thread.join()
-        except BaseException:
-            self._pulse.stopped = True
-            raise
+        for shard in self._shards[:here]:
+            run(shard)
+        for thread in threads:
+            thread.join()
         results = []
         for shard in self._shards:
             if isinstance(outcome := outcomes[shard], Exception):
@@ -164,13 +177,12 @@ class Posterior:
         return results
 
 
-def _refusal(error: StuckError) -> UntrustworthyError:
+def _refusal(cluster: Cluster, what: str) -> UntrustworthyError:
     def listed(names: list[str]) -> str:
         return ", ".join(f"'{name}'" for name in names[:8]) + (", ..." if len(names) > 8 else "")
 
-    cluster = error.cluster
     return UntrustworthyError(
         f"For the records of {listed(cluster.blocks)}, which tie together "
-        f"{listed([unknown.name for unknown in cluster.unknowns])}, the sampler {error}. "
+        f"{listed([unknown.name for unknown in cluster.unknowns])}, the sampler {what}. "
         "Look for a prior or a record that is far out of line with the rest."
     )

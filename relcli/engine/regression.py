@@ -1,40 +1,50 @@
-"""Conditional means from draws, by least squares on broken lines."""
+"""Conditional means from weighted draws, by least squares on broken lines. All arrays end in (replicates, n)."""
 
 import numpy as np
 
-from relcli.engine.draws import deviation
+from relcli.engine.estimates import Estimate, deviation, ratio
 from relcli.model.graph import Array
 
 _KNOTS = (0.05, 0.25, 0.5, 0.75, 0.95, 0.995)
+_FINE_KNOTS = (0.02, *np.arange(0.05, 0.96, 0.05), 0.975, 0.99, 0.997)
 
 
-def standardised(values: Array) -> Array:
-    centred: Array = values - values.mean()
-    return centred / (deviation(centred) or 1.0)
+def standardised(values: Array, weights: Array) -> Array:
+    centred: Array = values - np.average(values, weights=weights)
+    return centred / (deviation(centred * np.sqrt(weights)) or 1.0)
 
 
-def broken_line(x: Array) -> Array:
-    """Features, of shape (k, n), that span the continuous functions that are straight between quantiles of x."""
-    x = standardised(x)
-    knots = np.quantile(x[:: max(len(x) // 1000, 1)], _KNOTS, method="nearest")
+def broken_line(x: Array, fine: bool = False) -> Array:
+    """Features that span the continuous functions that are straight between quantiles of the draws of x.
+
+    Each is 1 at its own knot and 0 at the others, so that knots orders of magnitude apart do not swamp each other.
+    """
+    sample = x.ravel()[:: max(x.size // 2000, 1) | 1]
+    knots = np.quantile(sample, _FINE_KNOTS if fine else _KNOTS, method="nearest")
     # In a long tail, most of the variance lies beyond any quantile that the draws can give.
-    far = x.max() * np.array([0.1, 0.25, 0.5])
-    knots = np.unique([*knots, *far[far > knots[-2]]])
-    return np.vstack([x, np.maximum(x - knots[:, None], 0)])
+    low, high = x.min(), x.max()
+    far = low + (high - low) * np.array([0.1, 0.25, 0.5])
+    knots = np.unique([low, *knots, *far[far > knots[-2]], high])
+    position = np.interp(x, knots, np.arange(len(knots)))
+    return np.asarray(np.maximum(1 - np.abs(position - np.arange(len(knots))[:, None, None]), 0))
 
 
-def least_squares(features: Array, y: Array) -> tuple[Array, float]:
-    """The fitted values of a standardised y, and the share of its variance that they explain beyond chance."""
-    features = features - features.mean(axis=1, keepdims=True)
-    # Not matrix products, whose rounding would depend on the number of threads.
-    weights, _, rank, _ = np.linalg.lstsq(
-        np.einsum("in,jn->ij", features, features), np.einsum("in,n->i", features, y), 1e-11
-    )
-    fitted = np.einsum("i,in->n", weights, features)
-    unexplained = float(np.square(y - fitted).sum()) / max(len(y) - int(rank) - 1, 1)
-    return fitted, min(max(1 - unexplained, 0.0), 1.0)
+def least_squares(features: Array, y: Array, weights: Array) -> tuple[Array, Estimate]:
+    """The fitted values of a standardised y, and the share of its variance that they leave unexplained."""
+    flat = np.vstack([np.ones(y.size), features.reshape(len(features), -1)])
+    weighted = flat * weights.ravel()
+    products = weighted @ flat.T
+    sizes = np.sqrt(np.maximum(np.diag(products), 1e-300))
+    solution, _, rank, _ = np.linalg.lstsq(products / sizes / sizes[:, None], weighted @ y.ravel() / sizes, 1e-11)
+    fitted = (solution / sizes @ flat).reshape(y.shape)
+    # Each feature explains a little by chance.
+    squares = weights * np.square(y - fitted) * (y.size / max(y.size - int(rank), 1))
+    return fitted, ratio(squares.sum(axis=1), (weights * y * y).sum(axis=1))
 
 
-def explained_share(x: Array, y: Array) -> float:
+def explained_share(x: Array, y: Array, weights: Array, fine: bool) -> Estimate:
     """Var(E[y | x]) / Var(y)."""
-    return least_squares(broken_line(x), standardised(y))[1]
+    features = broken_line(x, fine)
+    left = least_squares(features, standardised(y, weights), weights)[1]
+    # Where nothing is explained, the replicates agree more closely than the chance fit allows.
+    return Estimate(min(max(1 - left.value, 0.0), 1.0), left.mcse + np.sqrt(2 * len(features)) / y.size)

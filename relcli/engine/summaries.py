@@ -3,22 +3,24 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from relcli.engine.draws import Draws, deviation, effective_size, smaller_side, standard_error
+from relcli.engine.draws import Draws, smaller_side
+from relcli.engine.estimates import Estimate, Moments, effective_size, plain_moments, standard_error
 from relcli.engine.factors import Factors
+from relcli.engine.scales import Scale
+from relcli.engine.tails.moments import Emphasis, Tails, kurtosis
 from relcli.model.graph import Array, Constant, Node
-from relcli.model.hazard import failure_probability
 from relcli.model.priors.base import ClosedForm
 from relcli.model.priors.scalar import Fixed
 
 
 @dataclass(frozen=True)
 class Summary:
-    """A figure that does not exist, such as an infinite mean, is None."""
+    """A figure that does not exist, such as an infinite mean, is None. So is the error of one that is not trusted."""
 
     mean: float | None
     sd: float | None
@@ -29,24 +31,16 @@ class Summary:
     median_mcse: float | None = 0.0
     lower_mcse: float | None = 0.0
     upper_mcse: float | None = 0.0
-
-
-@dataclass(frozen=True)
-class Estimate:
-    value: float
-    mcse: float = 0.0
-    replicates: Array | None = field(default=None, compare=False, repr=False)  # the value in each, if sampled
-
-    def minus(self, other: "Estimate") -> "Estimate":
-        """Runs with one seed share random numbers replicate by replicate, so the error is that of the pairs."""
-        if self.replicates is None or other.replicates is None:
-            return Estimate(self.value - other.value, math.hypot(self.mcse, other.mcse))
-        return Estimate(self.value - other.value, standard_error((self.replicates - other.replicates)[:, None], True))
+    sd_mcse: float | None = 0.0
 
     @property
-    def is_noise(self) -> bool:
-        """Whether a difference could be Monte Carlo error, or rounding."""
-        return abs(self.value) <= 3.5 * self.mcse or not self.value
+    def is_rough(self) -> bool:
+        """Whether it has a mean that is not to be trusted."""
+        return self.mean is not None and self.mcse is None
+
+
+_LONG_TAILED = 15.0  # a kurtosis
+_INFINITE = Estimate(math.inf, math.inf)
 
 
 def finite(value: float) -> float | None:
@@ -75,40 +69,38 @@ class Marginal(ABC):
         """P(quantity < value)."""
 
     @abstractmethod
-    def _mission_moments(self) -> tuple[float, float, float, float]:
-        """The means of R and of 1 − R, their sd, and the error of the means."""
+    def _mission_moments(self) -> tuple[Estimate, Estimate, Estimate]:
+        """The means of R and of 1 − R, and their sd."""
 
     @abstractmethod
-    def _moments(self, power: int) -> tuple[float, float, float]:
-        """The mean, sd and error of the mean, of the quantity (1) or its reciprocal (−1)."""
+    def _moments(self, power: int, existing: int) -> Moments:
+        """Of the quantity (1) or its reciprocal (−1)."""
 
     def mean(self) -> Estimate:
-        mean, _, error = self._moments(1)
-        return Estimate(mean, error)
+        return self._moments(1, 2).mean
 
     def mean_failure_probability(self) -> Estimate:
-        _, fails, _, error = self._mission_moments()
-        return Estimate(fails, error)
+        return self._mission_moments()[1]
+
+    def reliability_sd(self) -> Estimate:
+        return self._mission_moments()[2]
 
     def quantile(self, probability: float, transform: Callable[[float], float]) -> Estimate:
         return _transformed(self.quantiles([probability])[0], transform)
 
     def reliability(self, level: float) -> tuple[Summary, Summary]:
         """Of R = e^(−quantity), and of 1 − R."""
-        works, fails, sd, error = self._mission_moments()
+        works, fails, sd = self._mission_moments()
         points = self._points(level)
         return (
-            _summary(works, sd, error, [_transformed(point, lambda h: math.exp(-h)) for point in points[::-1]]),
-            _summary(fails, sd, error, [_transformed(point, lambda h: -math.expm1(-h)) for point in points]),
+            _summary(works, sd, [_transformed(point, lambda h: math.exp(-h)) for point in points[::-1]]),
+            _summary(fails, sd, [_transformed(point, lambda h: -math.expm1(-h)) for point in points]),
         )
 
     def summary(self, level: float, moments: int = 2, power: int = 1) -> Summary:
         """`moments` says how many of the mean and the variance exist. Draws cannot show that."""
-        mean, sd, error = self._moments(power) if moments or self.exact else (math.inf,) * 3
-        if not self.exact and moments < 2:
-            sd = error = math.inf
         points = [_transformed(point, float if power == 1 else reciprocal) for point in self._points(level)[::power]]
-        return _summary(mean, sd, error, points)
+        return _summary(*self._moments(power, moments), points)
 
     def _points(self, level: float) -> list[tuple[float, float, float]]:
         return self.quantiles([(1 - level) / 2, 0.5, (1 + level) / 2])
@@ -119,10 +111,10 @@ def _transformed(point: tuple[float, float, float], transform: Callable[[float],
     return Estimate(value, 0.0 if low == high else abs(high - low) / 2)
 
 
-def _summary(mean: float, sd: float, error: float, points: list[Estimate]) -> Summary:
+def _summary(mean: Estimate, sd: Estimate, points: list[Estimate]) -> Summary:
     lower, median, upper = points
-    figures = (mean, sd, median.value, lower.value, upper.value, error, median.mcse, lower.mcse, upper.mcse)
-    return Summary(*map(finite, figures))
+    values = (mean.value, sd.value, median.value, lower.value, upper.value)
+    return Summary(*map(finite, (*values, mean.mcse, median.mcse, lower.mcse, upper.mcse, sd.mcse)))
 
 
 class Exact(Marginal):
@@ -145,25 +137,26 @@ class Exact(Marginal):
     def below(self, value: float) -> Estimate:
         return Estimate(self.law.below(value / self.factor))
 
-    def _mission_moments(self) -> tuple[float, float, float, float]:
+    def _mission_moments(self) -> tuple[Estimate, Estimate, Estimate]:
         works, fails, variance = self.law.mission_moments(self.factor)
-        return works, fails, math.sqrt(variance), 0.0
+        return Estimate(works), Estimate(fails), Estimate(math.sqrt(variance))
 
-    def _moments(self, power: int) -> tuple[float, float, float]:
+    def _moments(self, power: int, existing: int) -> Moments:
         mean, variance = self.law.moments(power)
-        return mean * self.factor**power, math.sqrt(variance) * self.factor**power, 0.0
+        return Moments(Estimate(mean * self.factor**power), Estimate(math.sqrt(variance) * self.factor**power))
 
 
 class Sampled(Marginal):
     exact = False
 
-    def __init__(self, draws: Draws, node: Node) -> None:
+    def __init__(self, draws: Draws, node: Node, tails: Tails, emphasis: Emphasis) -> None:
         self.values: Array = draws.values[node]
         self.chained = draws.is_chained(node)
+        self._node, self._tails, self._emphasis = node, tails, emphasis
 
     @property
     def effective(self) -> float:
-        return effective_size(smaller_side(self.values)[0], self.chained) if self.chained else self.values.size
+        return effective_size(smaller_side(self.values), self.chained) if self.chained else self.values.size
 
     def quantiles(self, probabilities: Sequence[float]) -> list[tuple[float, float, float]]:
         wanted = np.array(probabilities)[:, None]
@@ -185,17 +178,43 @@ class Sampled(Marginal):
         error = max(standard_error(inside, self.chained), 1 / self._rank_effective)
         return Estimate(float(inside.mean()), error, inside.mean(axis=1))
 
-    def mean_failure_probability(self) -> Estimate:
-        fails = failure_probability(self.values)
-        return Estimate(float(fails.mean()), standard_error(fails, self.chained), fails.mean(axis=1))
+    @cached_property
+    def _smaller_side(self) -> tuple[Scale, Moments]:
+        scale = Scale.smaller_side(self.values)
+        return scale, self._tails.moments(self._node, scale, scale.of(self.values), self._emphasis)
 
-    def _mission_moments(self) -> tuple[float, float, float, float]:
-        values, is_failure = smaller_side(self.values)
-        mean = float(values.mean())
-        works, fails = (1 - mean, mean) if is_failure else (mean, 1 - mean)
-        return works, fails, deviation(values), standard_error(values, self.chained)
+    def _mission_moments(self) -> tuple[Estimate, Estimate, Estimate]:
+        scale, (mean, sd) = self._smaller_side
+        other = Estimate(1 - mean.value, mean.mcse, None if mean.replicates is None else 1 - mean.replicates)
+        return (mean, other, sd) if scale is Scale.RELIABILITY else (other, mean, sd)
 
-    def _moments(self, power: int) -> tuple[float, float, float]:
-        with np.errstate(all="ignore"):
-            values = self.values if power == 1 else 1 / self.values
-            return float(values.mean()), deviation(values), standard_error(values, self.chained)
+    @property
+    def has_long_tail(self) -> bool:
+        """Whether few of the draws of R carry its variance, and so whatever is worked out from that."""
+        scale, moments = self._smaller_side
+        values = scale.of(self.values)
+        plain = plain_moments(values, self.chained)
+        return moments.sd.is_rough or moments.sd.value > 1.1 * plain.sd.value or kurtosis(values, plain) > _LONG_TAILED
+
+    def tilted_draws(self, nodes: Sequence[Node], count: int) -> Draws | None:
+        """Weighted joint draws of R and these nodes, which reach as far as its variance lies. None if that fails."""
+        scale, moments = self._smaller_side
+        also = {unknown for node in nodes for unknown in node.unknowns}
+        tilt = self._tails.tilted(self._node, scale, moments, Emphasis.VARIANCE, also)
+        return tilt.draw_for_variance(self._node, scale, nodes, count) if tilt else None
+
+    def mean(self) -> Estimate:
+        return plain_moments(self.values, self.chained).mean
+
+    def _moments(self, power: int, existing: int) -> Moments:
+        scale = Scale.VALUE if power == 1 else Scale.RECIPROCAL
+        if not existing:
+            return Moments(_INFINITE, _INFINITE)
+        values = scale.of(self.values)
+        if existing == 1:
+            return Moments(self._tails.mean_without_variance(self._node, scale, values), _INFINITE)
+        if values.min() < 0:
+            # What can be negative is a mean or a slope of readings, whose tails are those of Student's t.
+            return plain_moments(values, self.chained)
+        emphasis = min(self._emphasis, Emphasis.MEAN)
+        return self._tails.moments(self._node, scale, values, emphasis)

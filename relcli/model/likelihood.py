@@ -18,14 +18,14 @@ import numpy as np
 from relcli.errors import InputError, Problem
 from relcli.model import lifetimes
 from relcli.model.families.constant import Exponential
-from relcli.model.graph import Array, Constant, Node, Program, Scaled, Sum, Unknown, apply
+from relcli.model.graph import Array, Constant, Node, Program, Scaled, Sum, Unknown, ancestry, apply
 from relcli.model.hazard import failure_probability
 from relcli.model.observation import Observation
 from relcli.model.priors.base import Evidence
 from relcli.model.quantities import Exposure, Quantities, unknown_of
 from relcli.model.records import Lifetimes, Record, TimeOnTest, Trials
 from relcli.model.structure.formula import FAILS, WORKS, Formula
-from relcli.model.structure.gates import Complement
+from relcli.model.structure.gates import Complement, Gated
 
 # Past this many shared failures, a start that has absorbed only the successes lies too far from the posterior.
 _FEW_FAILURES = 10
@@ -38,8 +38,8 @@ class Term:
 
     node: Node
     blocks: tuple[str, ...]
-    series: dict[Unknown, float] = field(default_factory=dict)  # the weight of each hazard that adds to the block's
-    ceiling: float = np.inf  # which it cannot exceed
+    ceiling: float = np.inf  # which it cannot exceed; 0 for the log of a probability
+    counts: "Counts | None" = None  # if it is their log-likelihood at its one input
 
 
 @dataclass(frozen=True)
@@ -248,7 +248,7 @@ class Likelihood:
                 self.own[unknown] += saw
             elif saw.saw_failure and saw.saw_survival:
                 self._anchor(name, record, record.age + float(np.median(table.failed[:, 1])))
-        self._keep(Term(node, (record.of,)))
+        self._keep(Term(node, (record.of,), 0.0), name in self._study.components)
 
     def _hand_down(self) -> None:
         shared: Counter[Unknown] = Counter()
@@ -285,30 +285,32 @@ class Likelihood:
                 failures = {factor: counts.failed} if counts.failed else {}
                 self.own[unknown] += Evidence(factor * counts.survived, counts.events, failures)
             else:
-                term = apply(counts.log_likelihood, node)
-                self._keep(Term(term, tuple(counts.blocks), series_weights(node), counts.ceiling))
+                term = Term(apply(counts.log_likelihood, node), tuple(counts.blocks), counts.ceiling, counts)
+                self._keep(term, not any(isinstance(part, Sum | Gated) for part in ancestry([node])))
         for (cause, whole, block), count in self._shares.items():
             if count and cause is not whole:
-                self._keep(Term(apply(partial(_log_share, count), cause, whole), (block,)))
+                self._keep(Term(apply(partial(_log_share, count), cause, whole), (block,), 0.0), False)
 
-    def _keep(self, term: Term) -> None:
-        if len(term.node.unknowns) > 1:
+    def _keep(self, term: Term, of_one_unit: bool) -> None:
+        """Quadrature finds every peak in one dimension. In two it is trusted only with a unit's own records."""
+        unknown, *others = term.node.unknowns or [None]
+        if unknown and not others and (of_one_unit or unknown.prior.is_hazard):
+            self.own[unknown] += _as_evidence(term)
+        elif unknown:
             self.terms.append(term)
-        elif term.node.unknowns:
-            (unknown,) = term.node.unknowns
-            self.own[unknown] += _as_evidence(term.node)
 
 
 def _log_share(count: float, cause: Array, whole: Array) -> Array:
     return count * np.log(cause / whole)
 
 
-def _as_evidence(node: Node) -> Evidence:
-    (unknown,), program = node.unknowns, Program([node])
-    return Evidence(others=[lambda x: program({unknown: x})[0]])
+def _as_evidence(term: Term) -> Evidence:
+    (unknown,), program = term.node.unknowns, Program([term.node])
+    return Evidence(others=[lambda x: program({unknown: x})[0]], others_ceiling=term.ceiling)
 
 
-def series_weights(node: Node) -> dict[Unknown, float]:
+def series_weights(node: Node) -> dict[Unknown, float] | None:
+    """If the node is a weighted sum of its unknowns' hazards, and nothing else."""
     weights: defaultdict[Unknown, float] = defaultdict(float)
     pending = [(node, 1.0)]
     while pending:
@@ -317,6 +319,8 @@ def series_weights(node: Node) -> dict[Unknown, float]:
             weights[linear[0]] += factor * linear[1]
         elif isinstance(part, Sum | Scaled):
             pending += [(source, factor * (part.factor if isinstance(part, Scaled) else 1)) for source in part.inputs]
+        else:
+            return None
     return dict(weights)
 
 

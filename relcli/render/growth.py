@@ -18,12 +18,10 @@ def _row(result: PhaseResult) -> list[str]:
     if result.assessment is None or result.mode is None or result.bound is None:
         return [result.phase.name, "none yet", "", "", "", planned, ""]
     system = result.assessment.blocks[SYSTEM]
-    # The peak of a smoothed density is good to about a tenth of an sd.
-    mode_error = 0.05 * (system.posterior.sd or 0) * (result.assessment.effective_draws is not None)
     return [
         result.phase.name,
         numbers.mean_reliability(system.posterior, system.failure_probability),
-        numbers.reliability(result.mode, None, mode_error),
+        numbers.reliability(result.mode.value, None, result.mode.mcse),
         numbers.reliability(1 - result.bound.value, result.bound.value, result.bound.mcse),
         numbers.reliability_interval(system.posterior, system.failure_probability),
         planned,
@@ -106,7 +104,7 @@ def _figures(result: PhaseResult) -> dict[str, Any]:
         "name": result.phase.name,
         "planned": result.phase.planned,
         **estimate_json("on_track", result.on_track),
-        "mode": result.mode,
+        **estimate_json("mode", result.mode),
         "bound": 1 - result.bound.value if result.bound else None,
         "bound_mcse": result.bound.mcse if result.bound else None,
     }

@@ -3,7 +3,8 @@
 import math
 from decimal import Decimal
 
-from relcli.engine.summaries import Estimate, Summary
+from relcli.engine.estimates import NOISE, Estimate
+from relcli.engine.summaries import Summary
 
 _SHORT_UNITS = {"hours": "h", "hour": "h", "minutes": "min", "seconds": "s"}
 
@@ -33,7 +34,7 @@ def number(value: float | None, error: float | None = 0.0, digits: int = 4) -> s
         return "infinite"
     if value == 0:
         return "0"
-    if error is None:
+    if error is None or math.isinf(error):
         return "~" + _written(value, _decimals(value, 1))
     return _written(value, _supported(value, error, _decimals(value, digits if _is_plain(value) else min(digits, 3))))
 
@@ -53,6 +54,9 @@ def reliability(value: float, complement: float | None = None, error: float = 0.
     if value == 0 or complement == 0:
         return ("1" if value else "0") if exact else ("> 0.999999" if value else "< 1e-6")
     smaller = min(value, complement)
+    if math.isinf(error):
+        # A rough figure keeps only its first digit.
+        return "~" + reliability(value, complement, smaller, exact)
     decimals = _supported(smaller, error, max(3, _decimals(smaller, 2)) if smaller < 0.005 else 3)
     if complement < 1e-6:
         return f"1 - {_written(complement, decimals)}"
@@ -63,6 +67,8 @@ def _point(works: Summary, fails: Summary | None, key: str, mirror: str) -> str:
     error = getattr(works, "mcse" if key == "mean" else f"{key}_mcse") or 0.0
     if fails:
         error = getattr(fails, "mcse" if key == "mean" else f"{mirror}_mcse") or error
+    if key == "mean" and works.is_rough:
+        error = math.inf
     return reliability(getattr(works, key), getattr(fails, mirror) if fails else None, error, exact=not works.sd)
 
 
@@ -112,13 +118,15 @@ def chance(estimate: Estimate, beside: float | None = None) -> str:
         limit = min(math.ceil(limit * 10**decimals - 1e-6) / 10**decimals, 100)
         return f"< {limit:.{decimals}f}%" if value < 50 else f"> {100 - limit:.{decimals}f}%"
     decimals = max(_supported(smaller, error, max(1, _decimals(smaller, 2))), 0)
-    if beside is not None and abs(value - 100 * beside) > max(3.5 * error, 1e-11):
+    if beside is not None and abs(value - 100 * beside) > max(NOISE * error, 1e-11):
         while round(value, decimals) == round(100 * beside, decimals):
             decimals += 1
     return f"{value:.{decimals}f}%"
 
 
 def change(difference: Estimate, in_points: bool = False) -> str:
+    if difference.is_rough:
+        return "unknown"
     if difference.is_noise or (in_points and abs(difference.value) < 1e-8):
         return "none"
     scale = 100 if in_points else 1

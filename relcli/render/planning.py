@@ -6,7 +6,8 @@ from typing import Any
 
 from relcli.analysis.planning.demonstration import LIKELY, Demonstration, Plan
 from relcli.analysis.planning.further_tests import FurtherTests, Purchase
-from relcli.engine.summaries import Estimate, finite
+from relcli.engine.estimates import Estimate
+from relcli.engine.summaries import finite
 from relcli.model.diagram import SYSTEM
 from relcli.model.families.constant import Exponential
 from relcli.model.study import Study
@@ -217,12 +218,13 @@ def _bought(result: FurtherTests, purchase: Purchase) -> str:
     return numbers.joined(tests, 30) or "nothing"
 
 
-def _sd(result: FurtherTests, value: float) -> str:
-    return numbers.number(value, value / math.sqrt(min(result.settings.draws, 40_000)), 3)
+def _sd(sd: Estimate) -> str:
+    return numbers.number(sd.value, sd.mcse, 3)
 
 
 def _shrinkage(result: FurtherTests, purchase: Purchase) -> str:
-    return sentences.share_of_variance(1 - purchase.expected_sd / result.sd_now) if result.sd_now else "0%"
+    now = result.sd_now.value
+    return sentences.share_of_variance(1 - purchase.expected_sd.value / now) if now else "0%"
 
 
 def _further_document(result: FurtherTests) -> Iterator[Part]:
@@ -230,7 +232,7 @@ def _further_document(result: FurtherTests) -> Iterator[Part]:
     effect = (
         f"The sd of {'system reliability' if result.of == SYSTEM else f'the reliability of {result.of}'} is "
         "expected to fall from "
-        f"{_sd(result, result.sd_now)} to {_sd(result, chosen.expected_sd)}, "
+        f"{_sd(result.sd_now)} to {_sd(chosen.expected_sd)}, "
         f"by {sentences.in_words(_shrinkage(result, chosen))}."
     )
     yield Heading(f"{study.name}: further tests", 1)
@@ -241,12 +243,12 @@ def _further_document(result: FurtherTests) -> Iterator[Part]:
     else:
         yield Paragraph(f"A budget of {numbers.stated(result.budget)} buys no test that would tell anything new.")
     options = {"as asked" if result.budget is None else "best split": chosen, "system tests only": result.system_only}
-    rows = [["today", "", "", _sd(result, result.sd_now), ""]] + [
+    rows = [["today", "", "", _sd(result.sd_now), ""]] + [
         [
             name,
             _bought(result, p),
             "" if p.cost is None else numbers.stated(p.cost),
-            _sd(result, p.expected_sd),
+            _sd(p.expected_sd),
             _shrinkage(result, p),
         ]
         for name, p in options.items()
@@ -255,6 +257,8 @@ def _further_document(result: FurtherTests) -> Iterator[Part]:
     yield Table(
         [Column("Plan"), Column("Tests", prose=True), Column("Cost"), Column("Expected sd"), Column("Reduction")], rows
     )
+    if result.sd_now.is_rough or chosen.expected_sd.is_rough:
+        yield Paragraph("~: not to be trusted, since it rests on a tail that the draws could not cover.", "Warning")
     if result.budget is not None and not result.system_only:
         yield Paragraph("Give `system` a cost to see this beside spending it all on system tests.", quiet=True)
 
@@ -266,7 +270,7 @@ def further_views(result: FurtherTests) -> Views:
             "name": result.study.name,
             "of": result.of,
             "budget": result.budget,
-            "sd_now": result.sd_now,
+            **estimate_json("sd_now", result.sd_now),
             **_purchase_json(result, result.chosen),
             "system_only": _purchase_json(result, result.system_only) if result.system_only else None,
             "run": provenance(result.study, result.settings.seed, result.settings.draws),
@@ -275,7 +279,9 @@ def further_views(result: FurtherTests) -> Views:
     def rows() -> Iterator[CsvRow]:
         for name, purchase in (("chosen", result.chosen), ("system_only", result.system_only)):
             if purchase:
-                totals = {"cost": purchase.cost, "sd_now": result.sd_now, "expected_sd": purchase.expected_sd}
+                sds = {"sd_now": result.sd_now, "expected_sd": purchase.expected_sd}
+                totals = {"cost": purchase.cost, **{key: sd.value for key, sd in sds.items()}}
+                totals |= {f"{key}_mcse": finite(sd.mcse) for key, sd in sds.items()}
                 for block, amount in (purchase.tests or {"": 0}).items():
                     unit = result.study.time_unit if result.timed.get(block) else "trials"
                     yield {"plan": name, "block": block, "amount": amount, "unit": unit, **totals}
@@ -285,4 +291,4 @@ def further_views(result: FurtherTests) -> Views:
 
 def _purchase_json(result: FurtherTests, purchase: Purchase) -> dict[str, Any]:
     tests = {block: amount if result.timed[block] else int(amount) for block, amount in purchase.tests.items()}
-    return {"tests": tests, "cost": purchase.cost, "expected_sd": purchase.expected_sd}
+    return {"tests": tests, "cost": purchase.cost, **estimate_json("expected_sd", purchase.expected_sd)}

@@ -9,7 +9,8 @@ import numpy
 import scipy
 
 from relcli.analysis.results import Assessment, Belief, BlockResult, Importance, RequirementResult
-from relcli.engine.summaries import Estimate, Summary, finite
+from relcli.engine.estimates import Estimate
+from relcli.engine.summaries import Summary, finite
 from relcli.model.diagram import SYSTEM
 from relcli.model.study import Study
 from relcli.render.document import CsvRow, Views
@@ -33,7 +34,7 @@ def estimate_json(key: str, estimate: Estimate | None) -> dict[str, float | None
 
 
 def change_json(change: Estimate) -> dict[str, Any]:
-    return {"change": change.value, "mcse": change.mcse, "within_noise": change.is_noise}
+    return {"change": change.value, "mcse": finite(change.mcse), "within_noise": change.is_noise}
 
 
 def provenance(study: Study, seed: int, draws: int) -> dict[str, Any]:
@@ -154,7 +155,7 @@ def _block_rows(block: BlockResult, study: Study) -> Iterator[CsvRow]:
             yield row(f"classical_{key}", **vars(figure))
     for key in _MEASURES:
         if estimate := getattr(block.importance, key, None):
-            yield row(key, estimate=estimate.value, mcse=estimate.mcse)
+            yield row(key, estimate=estimate.value, mcse=finite(estimate.mcse))
 
 
 def requirement_rows(assessment: Assessment) -> list[CsvRow]:

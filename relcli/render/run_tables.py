@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from relcli.analysis.results import Assessment, Belief, Classical, ClassicalFigure, StatedPrior
 from relcli.analysis.tallies import Tally, records_by_block
-from relcli.engine.summaries import Estimate, Summary
+from relcli.engine.estimates import Estimate
+from relcli.engine.summaries import Summary
 from relcli.model.diagram import SYSTEM
 from relcli.model.families.life import LifePrior
 from relcli.model.records import Opinion
@@ -137,7 +138,8 @@ def mtbf_table(assessment: Assessment, shown: Sequence[str]) -> Iterator[Part]:
         yield Table([_BLOCK, Column("Mean"), Column("Median"), _interval_column(study), Column("Classical")], rows)
     if any(row[1].startswith("~") for row in rows):
         yield Paragraph(
-            "~: the variance is infinite, so this mean is rough and probably low. Use the median.", quiet=True
+            "~: a long tail carries this mean, so it is not to be trusted, and probably low. Use the median.",
+            quiet=True,
         )
 
 
@@ -265,16 +267,19 @@ def risk_table(assessment: Assessment, everything: bool) -> Iterator[Part]:
     def cell(estimate: Estimate | None) -> str:
         return numbers.number(estimate.value, estimate.mcse, 2) if estimate else "-"
 
+    def share_cell(share: Estimate) -> str:
+        return ("~" if share.is_rough else "") + sentences.share_of_variance(share.value)
+
     rows = []
     for name in names if everything else names[:WORST]:
         importance = assessment.blocks[name].importance
         assert importance
-        share = sentences.measure(assessment.blocks[name], "uncertainty_share")
+        share = importance.uncertainty_share
         rows.append(
             [
                 name,
                 cell(importance.improvement),
-                sentences.share_of_variance(share) if share else "",
+                share_cell(share) if share and share.value else "",
                 cell(importance.birnbaum),
             ]
         )
@@ -283,6 +288,8 @@ def risk_table(assessment: Assessment, everything: bool) -> Iterator[Part]:
     yield Table([_BLOCK, Column("Gain if perfect"), Column("Share of uncertainty"), Column("Birnbaum")], rows)
     if any(row[1] == "-" for row in rows):
         yield Paragraph("-: not computed, since that would mean building a large decision diagram again.", quiet=True)
+    if any(text.startswith("~") for row in rows for text in row[1:]):
+        yield Paragraph("~: not to be trusted, since it rests on a tail that the draws could not cover.", quiet=True)
 
 
 def _contents(file: RecordFile, study: Study) -> str:

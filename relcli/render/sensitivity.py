@@ -84,7 +84,8 @@ def _blame(result: Sensitivity) -> str:
 def _break_even(result: Sensitivity) -> str:
     def side(limit: BreakEven, verb: str, preposition: str) -> str:
         weight = limit.weight or limit.searched_to
-        amount = f"{float(f'{100 * weight:.2g}'):g}% of" if weight < 1 else f"{weight:.2g} times"
+        scale, unit = (100, "% of") if weight < 1 else (1, " times")
+        amount = numbers.number(scale * weight, scale * (limit.weight_mcse or 0.0), 2).removesuffix(".0") + unit
         if limit.weight is None:
             return f"No verdict changes as they {verb} {preposition} {amount} their stated weight."
         return f"The verdict on '{limit.requirement}' changes when they {verb} to about {amount} their stated weight."

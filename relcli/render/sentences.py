@@ -140,11 +140,14 @@ def share_of_variance(share: float) -> str:
 def method(assessment: Assessment) -> str:
     if assessment.effective_draws is None:
         return f"The system's figures are exact. Seed {assessment.seed}; relcli {__version__}."
-    error = assessment.blocks[SYSTEM].posterior.mcse or 0.0
+    error = assessment.blocks[SYSTEM].posterior.mcse
+    if error:
+        mean = f"has a Monte Carlo error of {numbers.number(error, digits=1)}"
+    else:
+        mean = "is not to be trusted" if error is None else "is exact"
     return (
         f"Method: {assessment.method}, {assessment.effective_draws:,.0f} effective draws. "
-        "The system's mean has a Monte Carlo error of "
-        f"{numbers.number(error, digits=1)}, and digits are shown only as far as their error allows. "
+        f"The system's mean {mean}, and digits are shown only as far as their error allows. "
         f"Seed {assessment.seed}; relcli {__version__}."
     )
 

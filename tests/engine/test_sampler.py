@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 import relcli
-from relcli.engine import kernel, posterior, smc
+from relcli.engine import posterior
+from relcli.engine.sampler import kernel
 from tests.support import exact
 from tests.support.random_studies import random_block
 from tests.support.studies import assert_within_error, beta, run, study
@@ -91,7 +92,7 @@ def test_botts_rejection_algorithm_agrees():
 
 
 def test_the_same_seed_gives_the_same_answer_with_or_without_threads(monkeypatch):
-    stated = series_study(*HARD["two suspects"])
+    stated = study({"a": beta(8, 2), "b": beta(10, 1)})
     threaded = run(stated, draws=40_000)
     monkeypatch.setattr(posterior, "_THREADED_WIDTH", 10**9)
     assert run(stated, draws=40_000) == threaded
@@ -105,8 +106,7 @@ def test_editing_one_component_leaves_the_draws_of_the_others():
 
 
 def test_a_sampler_that_cannot_move_gives_no_verdict(cli, write, monkeypatch):
-    monkeypatch.setattr(kernel.Kernel, "tune", lambda self: None)
-    monkeypatch.setattr(smc, "uncovered_peaks", lambda particles, log_evidence: [])
+    monkeypatch.setattr(kernel.Tuner, "moves", lambda self: [])
     stated = series_study(*HARD["data far from the prior"]) | {"requirements": [{"reliability": 0.5}]}
     outcome = cli("check", write("s.yaml", stated), "--draws", 5000)
     assert (outcome.status, outcome.out) == (3, "")

@@ -1,6 +1,6 @@
 import pytest
 
-from relcli.engine.summaries import Estimate
+from relcli.engine.estimates import Estimate
 from relcli.render import numbers
 
 

@@ -12,11 +12,12 @@ import numpy as np
 
 from relcli import progress
 from relcli.analysis.planning.preposterior import Preposterior
-from relcli.engine.draws import deviation
+from relcli.engine.estimates import deviation, weighted_moments
 from relcli.model.graph import Array
 
 _SMALL = 150  # splits
 _FINALISTS = 10
+_WEIGHED_IN_FULL = 4
 _MOST_TESTS = 40
 _SLACK = 1 + 1e-12  # so that 3 × 0.1 fits a budget of 0.3
 
@@ -36,7 +37,7 @@ def best_split(value: Preposterior, costs: Mapping[str, float], budget: float) -
     blocks = [
         block for block in costs if costs[block] * steps[block] <= budget * _SLACK and deviation(value.chances[block])
     ]
-    if not blocks or not value.sd:
+    if not blocks or not value.sd.value:
         return {}
     prices = {block: costs[block] * steps[block] for block in blocks}
     if len(blocks) > _MOST_TESTS:
@@ -49,8 +50,9 @@ def best_split(value: Preposterior, costs: Mapping[str, float], budget: float) -
     plans = [
         {block: round(n * steps[block], 12) for block, n in zip(blocks, split, strict=True) if n} for split in splits
     ]
-    sds = progress.each("Comparing splits of the budget", value.expected_sd, plans)
-    return plans[int(np.argmin(sds))]
+    variances = progress.each("Comparing splits of the budget", value.variance_left, plans)
+    best = [plans[index] for index in sorted(range(len(plans)), key=variances.__getitem__)[:_WEIGHED_IN_FULL]]
+    return min(best, key=lambda plan: value.expected_sd(plan).value)
 
 
 def _full_splits(prices: list[float], budget: float) -> Iterator[Split]:
@@ -74,11 +76,13 @@ class _Linear:
     def __init__(
         self, value: Preposterior, steps: Mapping[str, float], prices: Mapping[str, float], budget: float
     ) -> None:
-        chances = [value.chances[block] for block in steps]
-        sds = np.array([deviation(chance) for chance in chances])
-        self._covariance = np.round(np.cov(np.vstack([np.array(chances) / sds[:, None], value.target])), 10)
+        chances, weights = [value.chances[block].ravel() for block in steps], value.weights.ravel()
+        sds = np.array([weighted_moments(value.chances[block], value.weights).sd.value for block in steps])
+        scaled = np.vstack([np.array(chances) / sds[:, None], value.target.ravel()])
+        self._covariance = np.round(np.cov(scaled, aweights=weights), 10)
         noise = [
-            (c if value.tests[block].timed else c * (1 - c)).mean() for block, c in zip(steps, chances, strict=True)
+            np.average(c if value.tests[block].timed else c * (1 - c), weights=weights)
+            for block, c in zip(steps, chances, strict=True)
         ]
         self._precision = np.array(list(steps.values())) * sds * (sds / np.maximum(noise, 1e-300))  # of one step
         self.prices, self._budget = np.array([prices[block] for block in steps]), budget * _SLACK

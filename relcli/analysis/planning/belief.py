@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from relcli.engine.summaries import Estimate, Exact, Marginal, Sampled
+from relcli.engine.estimates import Estimate
+from relcli.engine.summaries import Exact, Marginal, Sampled
 from relcli.model.graph import Array
 from relcli.model.likelihood import Counts
 

@@ -16,8 +16,8 @@ from relcli.analysis.assessment import proper_inference
 from relcli.analysis.planning.belief import Points
 from relcli.analysis.requirements import limit, requirement_node, verdict
 from relcli.analysis.results import Verdict
+from relcli.engine.estimates import Estimate
 from relcli.engine.inference import Inference
-from relcli.engine.summaries import Estimate
 from relcli.errors import NOWHERE, InputError, UntrustworthyError
 from relcli.model.graph import Array
 from relcli.model.hazard import failure_probability
@@ -149,9 +149,7 @@ class Planner:
             return False
         outcome, draws = self._outcome(amount, failures), self._settings.draws // 2
         try:
-            inference = Inference(
-                self._quantities, self._settings.seed + len(self._samples), draws, {self._node: outcome}
-            )
+            inference = Inference(self._quantities, self._settings.seed + len(self._samples), {self._node: outcome})
             marginal = inference.marginals({self._node: draws})[self._node]
         except UntrustworthyError:
             return False

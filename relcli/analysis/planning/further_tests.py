@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from relcli.analysis.assessment import proper_inference
 from relcli.analysis.planning.allocation import affordable, best_split
 from relcli.analysis.planning.preposterior import Preposterior, Test
+from relcli.engine.estimates import Estimate
 from relcli.errors import NOWHERE, InputError
 from relcli.model.diagram import SYSTEM
 from relcli.model.families.constant import Exponential, PassFail
@@ -18,7 +19,7 @@ from relcli.settings import Settings
 class Purchase:
     tests: Mapping[str, float]
     cost: float | None  # None if some block has no cost
-    expected_sd: float
+    expected_sd: Estimate
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class FurtherTests:
     settings: Settings
     of: str  # the block whose uncertainty is measured
     timed: Mapping[str, bool]  # whether a block's amount is a time
-    sd_now: float
+    sd_now: Estimate
     chosen: Purchase
     budget: float | None = None
     system_only: Purchase | None = None
@@ -103,7 +104,7 @@ def spend_budget(study: Study, settings: Settings, requirement: Requirement | No
     chosen, system_only = _purchase(study, value, best_split(value, study.costs, budget)), None
     if SYSTEM in study.costs:
         system_only = _purchase(study, value, {SYSTEM: affordable(budget, study.costs[SYSTEM])})
-        chosen = system_only if system_only.expected_sd < chosen.expected_sd else chosen
+        chosen = system_only if system_only.expected_sd.value < chosen.expected_sd.value else chosen
     return FurtherTests(
         study, settings, requirement.of if requirement else SYSTEM, timed, value.sd, chosen, budget, system_only
     )

@@ -1,7 +1,8 @@
 """What further tests would buy: the variance of a reliability that is expected to remain after them.
 
-That is Var(R) − Var(E[R | outcome]). With few possible outcomes they are enumerated. With many, an outcome is
-simulated for each draw and R is regressed on them (Strong, Oakley, Brennan and Breeze, 2015).
+That is E[Var(R | outcome)]. With few possible outcomes they are enumerated. With many, an outcome is simulated for each
+draw and R is regressed on them (Strong, Oakley, Brennan and Breeze, 2015). Where rare bad values carry the variance,
+the draws are tilted towards them, and weighted.
 """
 
 import math
@@ -12,15 +13,20 @@ from itertools import combinations
 import numpy as np
 from scipy import special
 
-from relcli.engine.draws import deviation, smaller_side
+from relcli.engine.draws import REPLICATES, smaller_side
+from relcli.engine.estimates import Estimate, ratio
 from relcli.engine.inference import Inference
 from relcli.engine.regression import broken_line, least_squares, standardised
+from relcli.engine.summaries import Sampled
+from relcli.engine.tails.moments import Emphasis
 from relcli.model.graph import Array, Node
 from relcli.model.hazard import failure_probability
 
-_FEW_OUTCOMES = 1500
-_ENUMERATION_DRAWS = 40_000
-_INTERACTING = 6
+_FEW_OUTCOMES, _FEW_OF_ONE_TEST = 1500, 400
+_POOLED = 1e-4  # the share of the probability, and of the variance, that may lie in outcomes that are taken as one
+_SEARCHING_DRAWS = 1024  # of each replicate, to compare splits of a budget
+_TILTED_DRAWS = 2**17
+_INTERACTING = 5  # tests whose effects are also multiplied together
 
 
 @dataclass(frozen=True)
@@ -33,74 +39,109 @@ class Test:
 
 
 class Preposterior:
-    def __init__(self, inference: Inference, target: Node, tests: Sequence[Test], draws: int) -> None:
-        wanted = {test.node: max(draws // 20, 1) for test in tests} | {target: draws}
-        found = inference.draw(wanted).values
-        # Across the replicates first, so that the first draws are a fair sample.
-        reliability = smaller_side(np.ravel(found[target], order="F"))[0]
-        exact = inference.exact(target)
-        self.sd = (exact.reliability(0.8)[0].sd or 0.0) if exact else deviation(reliability)
+    """Arrays of draws have shape (replicates, n)."""
+
+    def __init__(self, inference: Inference, target: Node, tests: Sequence[Test], count: int) -> None:
+        draws = inference.draw({test.node: max(count // 20, 1) for test in tests} | {target: count})
+        marginal = inference.marginal(target, draws, Emphasis.VARIANCE)
+        self.sd, self._is_sound = marginal.reliability_sd(), True
+        # Even what has a closed form is drawn here, and its draws may miss its tail.
+        drawn = (
+            marginal if isinstance(marginal, Sampled) else Sampled(draws, target, inference.tails, Emphasis.VARIANCE)
+        )
+        if self.sd.value and drawn.has_long_tail:
+            tilted = drawn.tilted_draws([test.node for test in tests], max(count, _TILTED_DRAWS))
+            draws, self._is_sound = tilted or draws, tilted is not None
+        reliability = smaller_side(draws.values[target])
+        self.weights = np.ones_like(reliability) if draws.weights is None else draws.weights
         self.tests, self._seed = {test.block: test for test in tests}, inference.seed
-        self.target = standardised(reliability)
+        self.target = standardised(reliability, self.weights)
         # The failures expected of one trial, or of one unit of time.
         self.chances = {
             test.block: np.minimum(values, 1e100) if test.timed else failure_probability(values)
             for test in tests
-            for values in [np.ravel(found[test.node], order="F")]
+            for values in [draws.values[test.node]]
         }
+        self._highest: dict[str, float] = {}
 
-    def expected_sd(self, amounts: Mapping[str, float]) -> float:
+    def expected_sd(self, amounts: Mapping[str, float]) -> Estimate:
+        left = self._share_left(amounts, slice(None)).root()
+        error = math.hypot(self.sd.times(left.value).mcse, left.mcse * self.sd.value)
+        return Estimate(self.sd.value * min(left.value, 1.0), error if self._is_sound else math.inf)
+
+    def variance_left(self, amounts: Mapping[str, float]) -> float:
+        """As a share of today's, from few of the draws: enough to compare one plan with another."""
+        return round(self._share_left(amounts, slice(_SEARCHING_DRAWS)).value, 9)
+
+    def _share_left(self, amounts: Mapping[str, float], part: slice) -> Estimate:
         amounts = {block: amount for block, amount in amounts.items() if amount and np.ptp(self.chances[block])}
-        if not amounts or not self.sd:
-            return self.sd
-        ranges = {block: self._outcomes(block, amount) for block, amount in amounts.items()}
-        few = math.prod(map(len, ranges.values())) <= _FEW_OUTCOMES and max(map(len, ranges.values())) <= 150
-        return self.sd * math.sqrt(1 - (self._by_enumeration(amounts, ranges) if few else self._by_regression(amounts)))
+        if not amounts or not self.sd.value:
+            return Estimate(1.0)
+        weights = self.weights[:, part]
+        target = standardised(self.target[:, part], weights)
+        counts = {block: self._outcomes(block, amount) for block, amount in amounts.items()}
+        if math.prod(counts.values()) <= _FEW_OUTCOMES and max(counts.values()) <= _FEW_OF_ONE_TEST:
+            return self._by_enumeration(amounts, counts, part, target, weights)
+        return self._by_regression(amounts, part, target, weights)
 
-    def _outcomes(self, block: str, amount: float) -> range:
-        """The numbers of failures that have any real chance."""
-        most = amount * float(np.quantile(self.chances[block][:_ENUMERATION_DRAWS], 0.9995))
+    def _outcomes(self, block: str, amount: float) -> int:
+        """How many numbers of failures, from 0, need telling apart."""
+        if block not in self._highest:
+            chances = self.chances[block].ravel()
+            order = np.argsort(-chances)
+            stakes = np.cumsum((self.weights * (1 + np.square(self.target))).ravel()[order])
+            self._highest[block] = float(chances[order[np.searchsorted(stakes, _POOLED * stakes[-1])]])
+        most = amount * self._highest[block]
         top = math.ceil(min(most + 4 * math.sqrt(most) + 2, 1e15))
-        return range(1 + (top if self.tests[block].timed else min(top, int(amount))))
+        return 1 + (top if self.tests[block].timed else min(top, int(amount)))
 
-    def _likelihoods(self, block: str, amount: float, outcomes: range) -> Array:
+    def _likelihoods(self, block: str, amount: float, outcomes: int, chances: Array) -> Array:
         """Of shape (outcomes, draws). The last outcome stands for that many failures or more."""
-        chance, failures = np.clip(self.chances[block][:_ENUMERATION_DRAWS], 1e-300, None), np.array(outcomes)[:, None]
+        chance, failures = np.clip(chances, 1e-300, None), np.arange(outcomes)[:, None]
         if self.tests[block].timed:
             log = failures * np.log(amount * chance) - amount * chance - special.gammaln(failures + 1)
         else:
             ways = -special.betaln(failures + 1, amount - failures + 1) - math.log(amount + 1)
             log = ways + failures * np.log(chance) + (amount - failures) * np.log1p(-np.minimum(chance, 1 - 1e-16))
-        table: Array = np.exp(log)
+        # Underflow is slow.
+        table: Array = np.exp(np.maximum(log, -60))
         table[-1] = np.maximum(1 - table[:-1].sum(axis=0), 0)
         return table
 
-    def _by_enumeration(self, amounts: Mapping[str, float], ranges: Mapping[str, range]) -> float:
-        target = standardised(self.target[:_ENUMERATION_DRAWS])
-        halves = [np.ones((1, len(target))), np.ones((1, len(target)))]
-        for block in sorted(amounts, key=lambda block: -len(ranges[block])):
-            halves.sort(key=len)
-            table = self._likelihoods(block, amounts[block], ranges[block])
-            halves[0] = (halves[0][:, None] * table).reshape(-1, len(target))
-        first, second = sorted(halves, key=len)
-        chance, moment = first @ second.T, (first * target) @ second.T
-        # Each draw's product with itself is left out, since it would count noise as knowledge.
-        own = np.square(first * target) @ np.square(second).T
-        share = float(((np.square(moment) - own) / np.maximum(chance, 1e-300)).sum()) / len(target)
-        return min(max(round(share, 9), 0.0), 1.0)
+    def _by_enumeration(
+        self, amounts: Mapping[str, float], counts: Mapping[str, int], part: slice, target: Array, weights: Array
+    ) -> Estimate:
+        sums = []
+        for row in range(REPLICATES):
+            # The tests are dealt into two halves, so that a matrix product covers every joint outcome.
+            halves = [weights[row][None], np.ones((1, weights.shape[1]))]
+            for block in sorted(amounts, key=lambda block: -counts[block]):
+                halves.sort(key=len)
+                table = self._likelihoods(block, amounts[block], counts[block], self.chances[block][row, part])
+                halves[0] = (halves[0][:, None] * table).reshape(-1, weights.shape[1])
+            first, second = sorted(halves, key=len)
+            moments = [(first * target[row] ** power) @ second.T for power in range(3)]
+            sums.append([*moments, np.square(first) @ np.square(second).T])
+        chance, moment, square, own = np.moveaxis(np.array(sums).reshape(REPLICATES, 4, -1), 1, 0)
+        total = np.maximum(chance.sum(axis=0), 1e-150)
+        mean = moment.sum(axis=0) / total
+        # An outcome that few draws can give has its variance understated, as in any small sample.
+        correction = 1 / np.maximum(1 - own.sum(axis=0) / total / total, 0.5)
+        return ratio((square - 2 * mean * moment + mean * mean * chance) @ correction, square.sum(axis=1))
 
-    def _by_regression(self, amounts: Mapping[str, float]) -> float:
+    def _by_regression(self, amounts: Mapping[str, float], part: slice, target: Array, weights: Array) -> Estimate:
         lines = []
         for block, amount in amounts.items():
-            rng, chance = np.random.default_rng([self._seed, list(self.tests).index(block)]), self.chances[block]
-            timed = self.tests[block].timed
+            rng = np.random.default_rng([self._seed, list(self.tests).index(block)])
+            chance, timed = self.chances[block][:, part], self.tests[block].timed
             failures = rng.poisson(np.minimum(amount * chance, 1e15)) if timed else rng.binomial(int(amount), chance)
-            lines.append(broken_line(failures.astype(float)))
+            lines.append(broken_line(failures.astype(float), fine=len(amounts) <= 2))
         # Each test's own effect first; then their sum, their products, and a bend in the whole.
-        effects = sorted((least_squares(line, self.target) for line in lines), key=lambda effect: -effect[1])
-        single = [standardised(fitted) for fitted, _ in effects]
-        added = least_squares(np.vstack(lines if len(lines) <= _INTERACTING else single), self.target)[0]
-        products = [first * second for first, second in combinations(single[:_INTERACTING], 2)]
-        return least_squares(
-            np.vstack([broken_line(added), *products, *(added * effect for effect in single)]), self.target
-        )[1]
+        effects = sorted((least_squares(line, target, weights) for line in lines), key=lambda effect: effect[1].value)
+        if len(effects) == 1:
+            return effects[0][1]
+        single = [standardised(fitted, weights) for fitted, _ in effects]
+        added = least_squares(np.vstack(lines) if len(lines) <= _INTERACTING else np.array(single), target, weights)[0]
+        sets = (some for size in range(2, _INTERACTING + 1) for some in combinations(single[:_INTERACTING], size))
+        features = [*single, *map(math.prod, sets), *(added * effect for effect in single), *broken_line(added)]
+        return least_squares(np.array(features), target, weights)[1]

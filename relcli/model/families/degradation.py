@@ -11,7 +11,6 @@ from dataclasses import dataclass, field, replace
 from typing import ClassVar, NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
 from relcli.model import hazard
 from relcli.model.families.base import Family, Parameter, Use
@@ -19,6 +18,7 @@ from relcli.model.families.measurement import ROUNDING, Limits, row
 from relcli.model.graph import Array, Node, apply, product
 from relcli.model.priors.base import Evidence, ImproperError, Law, Prior
 from relcli.model.priors.quadrature import TabulatedPair
+from relcli.model.priors.transport import Mapped, Transport
 from relcli.model.records import Readings
 
 
@@ -83,7 +83,7 @@ class PathSums:
         self.units = sum(schedule.units for schedule in self.schedules)
 
 
-class PathLaw(Law):
+class PathLaw(Law, Transport):
     """Coordinates: (ln σ, ln τ, slope mean[, start])."""
 
     def __init__(self, sums: PathSums, learns_start: bool) -> None:
@@ -91,7 +91,8 @@ class PathLaw(Law):
         self._learns_start = learns_start
         noise = math.sqrt(sums.squares / sums.freedom)
         spread = noise / math.sqrt(sums.schedules[0].time_squares)
-        self._spreads = TabulatedPair(self._log_marginal, (math.log(noise), math.log(spread)))
+        self._spreads = TabulatedPair(self._log_marginal, (math.log(noise), math.log(spread))).transport()
+        self.cuts = (*self._spreads.cuts, *[None] * (2 if learns_start else 1))
 
     def _conditional(self, spreads: Array) -> tuple[Array, Array, Array, Array, Array]:
         """Given (σ, τ): the start's mean and precision, then the slope mean's, and its change with the start."""
@@ -138,17 +139,18 @@ class PathLaw(Law):
             [spreads, slope, self.sums.origin + start]
         )
 
-    def draw(self, rng: Generator, size: int, *parents: Array) -> Array:
-        spreads = self._spreads.draw(rng, size)
-        start, stiffness, slope, precision, change = self._conditional(spreads)
-        slope = slope + rng.standard_normal(size) / np.sqrt(precision)
-        if not self._learns_start:
-            return np.vstack([spreads, slope])
-        shift = rng.standard_normal(size) / np.sqrt(stiffness)
-        return np.vstack([spreads, slope + change * shift, self.sums.origin + start + shift])
+    def transport(self) -> Transport:
+        return self
 
-    def log_density(self, x: Array, *parents: Array) -> Array:
-        return self._log_joint(x[:2], x[2], x[3] - self.sums.origin if self._learns_start else np.zeros(1))
+    def __call__(self, z: Array, *parents: Array) -> Mapped:
+        used = len(self._spreads.cuts)
+        spreads, excess = self._spreads(z[:used])
+        start, stiffness, slope, precision, change = self._conditional(spreads)
+        slope = slope + z[used] / np.sqrt(precision)
+        if not self._learns_start:
+            return Mapped(np.vstack([spreads, slope]), excess)
+        shift = z[used + 1] / np.sqrt(stiffness)
+        return Mapped(np.vstack([spreads, slope + change * shift, self.sums.origin + start + shift]), excess)
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,14 @@ from dataclasses import dataclass, field, replace
 from typing import ClassVar, Self
 
 import numpy as np
-from numpy.random import Generator
 from scipy import special
 
 from relcli.model import hazard
 from relcli.model.families.base import Family, Parameter, Use
 from relcli.model.graph import Array, Node, apply
 from relcli.model.priors.base import Evidence, ImproperError, Law, Prior
-from relcli.model.priors.scalar import log_gamma_draws
+from relcli.model.priors.scalar import Gamma
+from relcli.model.priors.transport import Mapped, Transport
 from relcli.model.records import Readings
 
 # A scatter this small beside the readings is rounding error.
@@ -53,21 +53,25 @@ class Regression(Law):
     time_squares: float = 0.0  # 0 without drift
     drift: float = 0.0
 
-    def draw(self, rng: Generator, size: int, *parents: Array) -> Array:
-        log_sd = 0.5 * (math.log(self.squares / 2) - log_gamma_draws(rng, self.freedom / 2, size))
-        sd = hazard.from_log(log_sd)
-        mean = self.mean + sd * rng.standard_normal(size) / math.sqrt(self.weight)
-        if not self.time_squares:
-            return np.stack([mean, log_sd])
-        drift = self.drift + sd * rng.standard_normal(size) / math.sqrt(self.time_squares)
-        return np.stack([mean - drift * self.mean_time, log_sd, drift])
+    def transport(self) -> Transport:
+        return _RegressionTransport(self)
 
-    def log_density(self, x: Array, *parents: Array) -> Array:
-        drift = x[2] if self.time_squares else 0.0
-        squares = self.squares + self.weight * np.square(x[0] + drift * self.mean_time - self.mean)
-        squares += self.time_squares * np.square(drift - self.drift)
-        density: Array = -(self.freedom + len(x) - 1) * x[1] - 0.5 * squares * np.exp(-2 * x[1])
-        return density
+
+class _RegressionTransport(Transport):
+    def __init__(self, law: Regression) -> None:
+        self._law, self._precision = law, Gamma(law.freedom / 2, 1.0).transport()
+        self.cuts = (None,) * (3 if law.time_squares else 2)
+
+    def __call__(self, z: Array, *parents: Array) -> Mapped:
+        law = self._law
+        log_precision, excess = self._precision(-z[:1])
+        log_sd = 0.5 * (math.log(law.squares / 2) - log_precision)
+        sd = hazard.from_log(log_sd)
+        mean = law.mean + sd * z[1] / math.sqrt(law.weight)
+        if not law.time_squares:
+            return Mapped(np.stack([mean, log_sd]), excess)
+        drift = law.drift + sd * z[2] / math.sqrt(law.time_squares)
+        return Mapped(np.stack([mean - drift * law.mean_time, log_sd, drift]), excess)
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from numpy.random import Generator
 
 from relcli.model import hazard
 from relcli.model.graph import Array
+from relcli.model.priors.transport import Transport
 
 
 def figure(value: float, digits: int = 5) -> str:
@@ -43,6 +44,7 @@ class Evidence:
     # What `others` hold, which decides whether a flat prior gives a proper law.
     saw_failure: bool = False
     saw_survival: bool = False
+    others_ceiling: float = 0.0  # which their sum cannot exceed
 
     def __bool__(self) -> bool:
         return bool(self.exposure or self.events or self.failures or self.others)
@@ -56,7 +58,13 @@ class Evidence:
             self.others + other.others,
             self.saw_failure or other.saw_failure,
             self.saw_survival or other.saw_survival,
+            self.others_ceiling + other.others_ceiling,
         )
+
+    @property
+    def ceiling(self) -> float:
+        """The log-likelihood cannot exceed this."""
+        return math.inf if self.events else self.others_ceiling
 
     def log_likelihood(self, x: Array) -> Array:
         result: Array = np.zeros(x.shape[-1])
@@ -76,11 +84,16 @@ class Law(ABC):
     """`parents` are the coordinates of the unknowns that this one depends on: a member's population."""
 
     @abstractmethod
-    def draw(self, rng: Generator, size: int, *parents: Array) -> Array: ...
+    def transport(self) -> Transport:
+        """The law as a function of normal scores."""
 
-    @abstractmethod
+    def draw(self, rng: Generator, size: int, *parents: Array) -> Array:
+        transport = self.transport()
+        return transport(rng.standard_normal((len(transport.cuts), size)), *parents).x
+
     def log_density(self, x: Array, *parents: Array) -> Array:
-        """Normalised if x has one dimension; otherwise up to a constant."""
+        """Normalised. Only the law of one number need have it."""
+        raise TypeError(f"{type(self).__name__} is no law of one number")
 
     def tail_index(self) -> float:
         """α such that the density of h behaves as h^(α−1) near 0. E[1/h^k] is finite only if α > k."""

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from numpy.random import Generator
 
 from relcli.model import hazard
 from relcli.model.graph import Array
 from relcli.model.priors.base import ClosedForm, Evidence, HazardPrior, Law, Prior
 from relcli.model.priors.quadrature import Tabulated
 from relcli.model.priors.scalar import Fixed, ScalarPrior
+from relcli.model.priors.transport import Strata, Transport
 
 
 @dataclass(frozen=True)
@@ -34,11 +34,11 @@ class Mixture(HazardPrior):
             log_shares = np.log(self.shares) + [
                 _log_predictive(part, law, evidence) for part, law in zip(self.parts, laws, strict=True)
             ]
-            shares = np.exp(log_shares - log_shares.max())
+            log_shares -= np.logaddexp.reduce(log_shares)
         exact = [law for law in laws if isinstance(law, ClosedForm)]
         if len(exact) == len(laws):
-            return ExactMixtureLaw(shares / shares.sum(), exact)
-        return MixtureLaw(shares / shares.sum(), laws)
+            return ExactMixtureLaw(log_shares, exact)
+        return MixtureLaw(log_shares, laws)
 
 
 def _log_predictive(prior: Prior, law: Law, evidence: Evidence) -> float:
@@ -53,25 +53,21 @@ def _log_predictive(prior: Prior, law: Law, evidence: Evidence) -> float:
 
 
 class MixtureLaw(Law):
-    def __init__(self, shares: Array, parts: Sequence[Law]) -> None:
-        self.shares = shares
+    def __init__(self, log_shares: Array, parts: Sequence[Law]) -> None:
+        """Shares are kept in logarithms: other records may revive a part that these have all but ruled out."""
+        self._log_shares, self.shares = log_shares, np.exp(log_shares)
         self.parts = parts
 
-    def draw(self, rng: Generator, size: int, *parents: Array) -> Array:
-        chosen = rng.choice(len(self.parts), size, p=self.shares)
-        x = np.empty(size)
-        for index, part in enumerate(self.parts):
-            mine = chosen == index
-            x[mine] = part.draw(rng, int(mine.sum()))
-        return x
+    def transport(self) -> Transport:
+        return Strata(self._log_shares, [part.transport() for part in self.parts])
 
     def _scaled_terms(self, x: Array) -> tuple[Array, Array]:
         """Each part's density over the largest, and the log of the largest."""
-        terms = np.stack([part.log_density(x) for part in self.parts]) + np.log(self.shares)[:, None]
+        terms = np.stack([part.log_density(x) for part in self.parts]) + self._log_shares[:, None]
         peak = terms.max(axis=0)
         # A point mass's share is lost in the size of its log density, and matters if two coincide.
         atoms = np.array([isinstance(part, Fixed) for part in self.parts])
-        return np.exp(terms - peak) * np.where(atoms, self.shares, 1.0)[:, None], peak
+        return np.exp(terms - peak) * np.where(atoms, np.maximum(self.shares, 1e-300), 1.0)[:, None], peak
 
     def log_density(self, x: Array, *parents: Array) -> Array:
         terms, peak = self._scaled_terms(x)
@@ -88,9 +84,9 @@ class MixtureLaw(Law):
 
 
 class ExactMixtureLaw(MixtureLaw, ClosedForm):
-    def __init__(self, shares: Array, parts: Sequence[ClosedForm]) -> None:
-        super().__init__(shares, parts)
-        self._live = [(float(share), part) for share, part in zip(shares, parts, strict=True) if share > 0]
+    def __init__(self, log_shares: Array, parts: Sequence[ClosedForm]) -> None:
+        super().__init__(log_shares, parts)
+        self._live = [(float(share), part) for share, part in zip(self.shares, parts, strict=True) if share > 0]
 
     def below(self, value: float) -> float:
         return min(sum(share * part.below(value) for share, part in self._live), 1.0)

@@ -1,5 +1,6 @@
 """Priors on two positive parameters, each stated as a range or fixed."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -10,6 +11,15 @@ from relcli.model.graph import Array
 from relcli.model.priors.base import Evidence, Law, Prior, figure
 from relcli.model.priors.quadrature import Tabulated, TabulatedPair
 from relcli.model.priors.scalar import Lognormal, ScalarPrior
+from relcli.model.priors.transport import Stack, Transport
+
+
+@dataclass(frozen=True)
+class _Independent(Law):
+    parts: Sequence[Law]
+
+    def transport(self) -> Transport:
+        return Stack([part.transport() for part in self.parts])
 
 
 def describe_range(prior: ScalarPrior) -> str:
@@ -48,6 +58,9 @@ class PairPrior(Prior):
 
     def update(self, evidence: Evidence) -> Law:
         free = self.free
+        if not evidence:
+            laws = [part.update(evidence) for part in free]
+            return _Independent(laws) if laws[1:] else laws[0]
 
         def log_density(x: Array) -> Array:
             density = evidence.log_likelihood(x)

@@ -18,6 +18,7 @@ from relcli.model.priors import scalar
 from relcli.model.priors.base import Evidence, HazardPrior, ImproperError, Law
 from relcli.model.priors.pair import PairPrior, describe_range
 from relcli.model.priors.scalar import Flat, Gamma, Lognormal, ScalarPrior
+from relcli.model.priors.transport import Mapped, Transport, log_gamma_at
 
 _VAGUE_SPREAD = Lognormal.between(0.2, 50)
 
@@ -136,7 +137,7 @@ class ReliabilityPopulation(Population):
 
 
 @dataclass(frozen=True)
-class _RateMember(Law):
+class _RateMember(Law, Transport):
     population: Population
     evidence: Evidence
 
@@ -148,8 +149,13 @@ class _RateMember(Law):
         shape, rate = self._posterior(*parents)
         return scalar.log_gamma_draws(rng, shape, size) - np.log(rate)
 
-    def log_density(self, x: Array, *parents: Array) -> Array:
-        return scalar.gamma_log_density(x, *self._posterior(*parents))
+    def transport(self) -> Transport:
+        return self
+
+    def __call__(self, z: Array, *parents: Array) -> Mapped:
+        shape, rate = self._posterior(*parents)
+        x, excess = log_gamma_at(z[0], shape)
+        return Mapped(x - np.log(rate), excess)
 
     def tail_index(self) -> float:
         shape = self.population.first
@@ -166,7 +172,9 @@ class _RateMember(Law):
 
 
 @dataclass(frozen=True)
-class _ReliabilityMember(Law):
+class _ReliabilityMember(Law, Transport):
+    cuts = (None, None)
+
     population: Population
     evidence: Evidence
 
@@ -177,8 +185,14 @@ class _ReliabilityMember(Law):
     def draw(self, rng: Generator, size: int, *parents: Array) -> Array:
         return scalar.beta_draws(rng, *self._posterior(*parents), size)
 
-    def log_density(self, x: Array, *parents: Array) -> Array:
-        return scalar.beta_log_density(x, *self._posterior(*parents))
+    def transport(self) -> Transport:
+        return self
+
+    def __call__(self, z: Array, *parents: Array) -> Mapped:
+        a, b = self._posterior(*parents)
+        # Mirrored, so that the hazard rises with both scores.
+        works, fails = log_gamma_at(-z[0], a), log_gamma_at(z[1], b)
+        return Mapped(scalar.log_hazard_of(fails.x - works.x), works.excess + fails.excess)
 
 
 @dataclass(frozen=True)

@@ -1,24 +1,34 @@
 """Laws of one or two coordinates, by quadrature of their density.
 
-The grid is laid out from the mode, x = mode + scale·sinh(u) with u evenly spaced, until the log density has
-fallen by `_DEPTH`: fine at the peak and long in the tails. With two coordinates every row of the first gets its
-own grid for the second, so the grid follows a curved ridge. Draws come from a table of the quantiles at evenly
-spaced normal scores.
+A dense scan first divides the density at its valleys, and each peak is then treated on its own. Its grid is laid out
+from the mode, x = mode + scale·sinh(u) with u evenly spaced, until the log density has fallen by `_DEPTH`: fine at the
+peak and long in the tails. With two coordinates every row of the first gets its own grid for the second, so the grid
+follows a curved ridge. The result is a table of the quantiles at evenly spaced normal scores.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
-from numpy.random import Generator
 from scipy import special
 
 from relcli.errors import UntrustworthyError
 from relcli.model.graph import Array
 from relcli.model.priors.base import Law
+from relcli.model.priors.transport import SCORE_LIMIT, Mapped, Strata, Table, Transport, normal_log_density
 
+LogDensity = Callable[[Array], Array]
+Bounds = tuple[float, float]
+
+# All in the logarithm of the density.
 _DEPTH = 30.0
-_SCORE_LIMIT = 6.0
+_VALLEY = 4.0  # below the lower of two peaks; one grid and one table can follow a shallower dip
+_NEGLIGIBLE = 500.0  # below the main peak
+_QUANTILES = 2049
+_EVERYWHERE = (-math.inf, math.inf)
 
 
 @dataclass(frozen=True)
@@ -31,10 +41,12 @@ class _Grid:
     x: Array
     log_density: Array
     closed: bool  # whether every row fell by _DEPTH on both sides
+    bounds: Bounds
 
     @property
     def log_integral(self) -> Array:
         weights = self.scale * np.cosh(self.u) * (self.u[:, 1:2] - self.u[:, :1])
+        weights[:, [0, -1]] /= 2
         peak = self.log_density.max(axis=1, keepdims=True)
         integral = np.log((np.exp(self.log_density - peak) * weights).sum(axis=1)) + peak[:, 0]
         return np.where(np.isfinite(integral), integral, -np.inf)
@@ -47,34 +59,42 @@ class _Grid:
         rise[rise == 0] = 1e-12
         mass = np.diff(x) * np.exp(density[:-1]) * np.expm1(rise) / rise
         before = np.concatenate([[0.0], np.cumsum(mass)])
-        wanted = special.ndtr(np.linspace(-_SCORE_LIMIT, _SCORE_LIMIT, count)) * before[-1]
+        wanted = special.ndtr(np.linspace(-SCORE_LIMIT, SCORE_LIMIT, count)) * before[-1]
         cell = np.searchsorted(before, wanted) - 1
         share = np.minimum((wanted - before[cell]) / mass[cell], 1 - 1e-15)
         quantiles: Array = x[cell] + np.diff(x)[cell] * np.log1p(share * np.expm1(rise[cell])) / rise[cell]
         return quantiles
 
 
-def _lay_out(log_density: Callable[[Array], Array], guess: Array, span: float, points: int) -> _Grid:
-    """`log_density` maps (rows, n) to (rows, n). The mode is sought within sinh(span) of `guess`."""
+def _without_nan(log_density: LogDensity, x: Array) -> Array:
+    values = log_density(x)
+    return np.where(np.isnan(values), -np.inf, values)
+
+
+def _within(bounds: Bounds, x: Array, values: Array) -> Array:
+    return np.where((bounds[0] <= x) & (x <= bounds[1]), values, -np.inf)
+
+
+def _lay_out(log_density: LogDensity, start: Array, points: int, bounds: Bounds = _EVERYWHERE) -> _Grid:
+    """`log_density` maps (rows, n) to (rows, n). The mode is sought among the points of `start`, and between them."""
 
     def evaluate(x: Array) -> Array:
-        values = log_density(x)
-        return np.where(np.isnan(values), -np.inf, values)
+        return _within(bounds, x, _without_nan(log_density, x))
 
-    mode, peak, step = _find_mode(evaluate, guess, span)
+    mode, peak, step = _find_mode(evaluate, start)
     (left, left_scale, left_closed), (right, right_scale, right_closed) = (
         _find_tail(evaluate, mode, peak, sign * step) for sign in (-1, 1)
     )
     scale = 0.7 * np.minimum(left_scale, right_scale)
-    low, high = -np.arcsinh(left / scale), np.arcsinh(right / scale)
+    low = -np.arcsinh(np.minimum(left, mode - bounds[0]) / scale)
+    high = np.arcsinh(np.minimum(right, bounds[1] - mode) / scale)
     u = low + (high - low) * np.linspace(0, 1, points)
-    x = mode + scale * np.sinh(u)
-    return _Grid(mode, scale, u, x, evaluate(x), left_closed and right_closed)
+    x = np.clip(mode + scale * np.sinh(u), *bounds)
+    return _Grid(mode, scale, u, x, evaluate(x), left_closed and right_closed, bounds)
 
 
-def _find_mode(evaluate: Callable[[Array], Array], guess: Array, span: float) -> tuple[Array, Array, Array]:
+def _find_mode(evaluate: LogDensity, x: Array) -> tuple[Array, Array, Array]:
     """The mode, the log density there, and a step that is small beside the peak's width."""
-    x = guess[:, None] + np.sinh(np.linspace(-span, span, 27))
     for _ in range(22):
         values = evaluate(x)
         best = np.clip(values.argmax(axis=1, keepdims=True), 1, x.shape[1] - 2)
@@ -91,7 +111,7 @@ def _find_mode(evaluate: Callable[[Array], Array], guess: Array, span: float) ->
     return bracket[:, 1:2], peak, 0.5 * (bracket[:, 2:] - bracket[:, :1])
 
 
-def _find_tail(evaluate: Callable[[Array], Array], mode: Array, peak: Array, step: Array) -> tuple[Array, Array, bool]:
+def _find_tail(evaluate: LogDensity, mode: Array, peak: Array, step: Array) -> tuple[Array, Array, bool]:
     """How far from the mode the log density has fallen by _DEPTH, how far by ½, and whether it did."""
     falls = np.empty((len(mode), 0))
     for first in (0, 8, 16, 24):
@@ -104,75 +124,127 @@ def _find_tail(evaluate: Callable[[Array], Array], mode: Array, peak: Array, ste
     return np.abs(step) * 2.0**end, np.abs(step) * 2.0**shoulder, closed
 
 
-def _whole(log_density: Callable[[Array], Array], guess: float, span: float, points: int) -> _Grid:
-    grid = _lay_out(lambda x: log_density(x[0])[None], np.array([guess]), span, points)
-    if not (grid.closed and np.isfinite(grid.log_integral[0])):
+def _summits(heights: Array) -> list[int]:
+    """The highest point of each stretch between two valleys."""
+    rises = np.diff(heights) > 0
+    turns = [0, *(1 + np.flatnonzero(rises[1:] != rises[:-1])).tolist(), len(heights) - 1]
+    summits, lowest = [0], heights[0]
+    for turn in turns:
+        if min(heights[turn], heights[summits[-1]]) > lowest + _VALLEY:
+            summits.append(turn)
+        elif heights[turn] > heights[summits[-1]]:
+            summits[-1] = turn
+        lowest = heights[turn] if turn == summits[-1] else min(lowest, heights[turn])
+    return summits
+
+
+def _peaks(log_density: LogDensity, scan: Array, points: int) -> list[_Grid]:
+    """A grid for each peak that shows at the points of `scan`."""
+
+    def of_row(x: Array) -> Array:
+        return log_density(x[0])[None]
+
+    def grids_about(summits: list[int]) -> list[_Grid]:
+        valleys = [float(scan[left + heights[left:right].argmin()]) for left, right in pairwise(summits)]
+        starts = [scan[None, np.clip(summit, 1, len(scan) - 2) + np.arange(-1, 2)] for summit in summits]
+        stretches = pairwise([-math.inf, *valleys, math.inf])
+        return [_lay_out(of_row, start, points, bounds) for start, bounds in zip(starts, stretches, strict=True)]
+
+    # Far out, overflow leaves steps and ripples that are no peaks.
+    heights = np.clip(_without_nan(log_density, scan), -1e15, None)
+    summits = _summits(heights)
+    grids = grids_about(summits)
+    best = max(grid.log_integral[0] for grid in grids)
+    kept = [summit for summit, grid in zip(summits, grids, strict=True) if grid.log_integral[0] > best - _NEGLIGIBLE]
+    if 0 < len(kept) < len(summits):
+        grids = grids_about(kept)
+    if not (kept and all(grid.closed for grid in grids)):
         raise UntrustworthyError("its posterior has no peak that quadrature can find")
-    return grid
+    return grids
 
 
-def _score_positions(rng: Generator, size: int, count: int) -> tuple[Array, Array]:
-    """Normal draws as a cell of a table of `count` scores, and the share of the way across it."""
-    position = (rng.standard_normal(size) + _SCORE_LIMIT) * ((count - 1) / (2 * _SCORE_LIMIT))
-    cell = np.clip(np.floor(position), 0, count - 2)
-    return cell, position - cell
+def _peak_log_density(log_density: LogDensity, bounds: Bounds, log_integral: float, x: Array) -> Array:
+    """Of one peak on its own."""
+    return _within(bounds, np.atleast_2d(x)[0], _without_nan(log_density, x)) - log_integral
 
 
-def _draw_from(table: Array, rng: Generator, size: int) -> Array:
-    cell, share = _score_positions(rng, size, len(table))
-    index = cell.astype(np.intp)
-    return table[index] + share * np.diff(table)[index]
+def _pooled(grids: list[_Grid], parts: list[Transport]) -> Transport:
+    return Strata(np.concatenate([grid.log_integral for grid in grids]), parts) if parts[1:] else parts[0]
+
+
+def _own_density(grid: _Grid, log_density: LogDensity) -> LogDensity:
+    return partial(_peak_log_density, log_density, grid.bounds, float(grid.log_integral[0]))
 
 
 class Tabulated(Law):
-    def __init__(self, log_density: Callable[[Array], Array], guess: float) -> None:
-        with np.errstate(all="ignore"):
-            grid = _whole(log_density, guess, 7.0, 1025)
-            self._table = grid.quantiles(0, 2049)
-            self._log_integral = float(grid.log_integral[0])
-        self._log_density = log_density
-        self.centre = float(grid.mode[0, 0])
+    # Steps of 0.01 near the guess, and of 1% of the distance from it as far as floats reach.
+    _SCAN = np.sinh(np.linspace(-7.0, 7.0, 1401))
 
-    def draw(self, rng: Generator, size: int, *parents: Array) -> Array:
-        return _draw_from(self._table, rng, size)
+    def __init__(self, log_density: LogDensity, guess: float) -> None:
+        with np.errstate(all="ignore"):
+            grids = _peaks(log_density, guess + self._SCAN, 1025)
+            tables = [Table(grid.quantiles(0, _QUANTILES), _own_density(grid, log_density)) for grid in grids]
+            self._transport = _pooled(grids, list(tables))
+            integrals = np.concatenate([grid.log_integral for grid in grids])
+        self._log_density, self._log_integral = log_density, float(np.logaddexp.reduce(integrals))
+        self.centre = float(grids[integrals.argmax()].mode[0, 0])
+
+    def transport(self) -> Transport:
+        return self._transport
 
     def log_density(self, x: Array, *parents: Array) -> Array:
         return self._log_density(x) - self._log_integral
 
 
 class TabulatedPair(Law):
-    """`log_density` takes coordinates of shape (2, n)."""
+    """`log_density` takes coordinates of shape (2, n). Given the first, the second must have one peak."""
 
-    _SCORES = 257
+    _SCAN = np.sinh(np.linspace(-3.5, 3.5, 101))
+    _ROW_SCAN = np.sinh(np.linspace(-6.5, 6.5, 27))
 
-    def __init__(self, log_density: Callable[[Array], Array], guess: tuple[float, float]) -> None:
+    def __init__(self, log_density: LogDensity, guess: tuple[float, float]) -> None:
         def rows(first: Array, points: int) -> _Grid:
             def along(second: Array) -> Array:
                 pairs = np.stack([np.repeat(first, second.shape[1]), second.ravel()])
                 return log_density(pairs).reshape(second.shape)
 
-            return _lay_out(along, np.full(len(first), guess[1]), 6.5, points)
+            return _lay_out(along, np.tile(guess[1] + self._ROW_SCAN, (len(first), 1)), points)
 
         with np.errstate(all="ignore"):
-            self._outer = _whole(lambda first: rows(first, 41).log_integral, guess[0], 3.5, 129)
-            self._outer_table = self._outer.quantiles(0, 2049)
-            inner = rows(self._outer.x[0], 161)
-            # A row with no weight may have no peak either; it borrows its nearest neighbour's quantiles.
-            weight = self._outer.log_density[0]
-            live = np.flatnonzero(weight > weight.max() - 3 * _DEPTH)
-            nearest = live[np.abs(np.arange(len(weight))[:, None] - live).argmin(axis=1)]
-            self._inner_table = np.stack([inner.quantiles(row, self._SCORES) for row in nearest])
-        self._log_density = log_density
+            grids = _peaks(lambda first: rows(first, 41).log_integral, guess[0] + self._SCAN, 129)
+            tables = [_PairTable(grid, rows(grid.x[0], 161), _own_density(grid, log_density)) for grid in grids]
+            self._transport = _pooled(grids, list(tables))
 
-    def draw(self, rng: Generator, size: int, *parents: Array) -> Array:
-        first = _draw_from(self._outer_table, rng, size)
+    def transport(self) -> Transport:
+        return self._transport
+
+
+class _PairTable(Transport):
+    """The first coordinate from its marginal, and the second from its distribution given the first."""
+
+    cuts = (None, None)
+    _SCORES = 257
+    _ACCURATE = 4.5  # the distance from the origin within which so coarse a table can stand for the density
+
+    def __init__(self, outer: _Grid, inner: _Grid, log_density: LogDensity) -> None:
+        self._outer, self._log_density = outer, log_density
+        self._first = Table(outer.quantiles(0, _QUANTILES), log_density)
+        # A row with no weight may have no peak either; it borrows its nearest neighbour's quantiles.
+        weight = outer.log_density[0]
+        live = np.flatnonzero(weight > weight.max() - 3 * _DEPTH)
+        nearest = live[np.abs(np.arange(len(weight))[:, None] - live).argmin(axis=1)]
+        self._second = np.concatenate([inner.quantiles(row, self._SCORES) for row in nearest])
+
+    def _across_rows(self, first: Array, z: Array) -> tuple[Array, Array]:
+        """The second coordinate, and its slope in its score."""
         outer, u = self._outer, self._outer.u[0]
         position = (np.arcsinh((first - outer.mode[0]) / outer.scale[0]) - u[0]) / (u[1] - u[0])
+        position = np.clip(position, 0, len(u) - 1)
         row = np.clip(np.floor(position), 1, len(u) - 3)
         t = position - row
-        cell, share = _score_positions(rng, size, self._SCORES)
-        index = (row * self._SCORES + cell).astype(np.intp)
-        table = self._inner_table.ravel()
+        across = (z + SCORE_LIMIT) * ((self._SCORES - 1) / (2 * SCORE_LIMIT))
+        cell = np.clip(np.floor(across), 0, self._SCORES - 2)
+        index, share = (row * self._SCORES + cell).astype(np.intp), across - cell
         # Cubic across the rows: a straight line would cut the corners of a narrow, curved ridge.
         weights = (
             -t * (t - 1) * (t - 2) / 6,
@@ -180,11 +252,20 @@ class TabulatedPair(Law):
             -(t + 1) * t * (t - 2) / 2,
             (t + 1) * t * (t - 1) / 6,
         )
-        second = np.zeros(size)
+        low, high = np.zeros((2, len(first)))
         for offset, weight in enumerate(weights, start=-1):
             at = index + offset * self._SCORES
-            second += weight * ((1 - share) * table[at] + share * table[at + 1])
-        return np.stack([first, second])
+            low += weight * self._second[at]
+            high += weight * self._second[at + 1]
+        return low + share * (high - low), (high - low) * ((self._SCORES - 1) / (2 * SCORE_LIMIT))
 
-    def log_density(self, x: Array, *parents: Array) -> Array:
-        return self._log_density(x)
+    def __call__(self, z: Array, *parents: Array) -> Mapped:
+        first, first_slope = self._first.with_slope(z[0])
+        second, slope = self._across_rows(first, z[1])
+        x, beyond = np.stack([first, second]), np.hypot(*z) > self._ACCURATE
+        if not beyond.any():
+            return Mapped(x)
+        excess, far = np.zeros(len(first)), z[:, beyond]
+        log_slopes = np.log(first_slope[beyond] * np.abs(slope[beyond]))
+        excess[beyond] = self._log_density(x[:, beyond]) + log_slopes - normal_log_density(far).sum(axis=0)
+        return Mapped(x, excess)

@@ -4,6 +4,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -14,9 +15,9 @@ from relcli.model import hazard
 from relcli.model.graph import Array
 from relcli.model.priors.base import ClosedForm, Evidence, HazardPrior, ImproperError, Law, Prior, figure
 from relcli.model.priors.quadrature import Tabulated
+from relcli.model.priors.transport import LOG_ROOT_TWO_PI, Linear, Point, Transport
 
-_LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
-# The log density given to a point mass: no continuous move of the sampler can leave it.
+# The log density given to a point mass, beside which any other vanishes.
 ATOM = 1e30
 
 
@@ -39,8 +40,11 @@ def log_gamma_draws(rng: Generator, shape: float | Array, size: int) -> Array:
 def beta_draws(rng: Generator, a: float | Array, b: float | Array, size: int) -> Array:
     """ln(−ln R) for R ~ Beta(a, b), by way of the log odds of failure."""
     odds = log_gamma_draws(rng, b, size) - log_gamma_draws(rng, a, size)
-    if min(_least(a), _least(b)) > 0.1:
-        return np.asarray(np.log(np.log1p(np.exp(odds))))
+    return np.asarray(np.log(np.log1p(np.exp(odds)))) if min(_least(a), _least(b)) > 0.1 else log_hazard_of(odds)
+
+
+def log_hazard_of(odds: Array) -> Array:
+    """From the log odds of failure, however far they are from 0."""
     limit = hazard.LOG_LIMIT
     h = np.log1p(hazard.from_log(odds)) + np.maximum(odds - limit, 0)
     return np.asarray(np.log(h) + np.minimum(odds + limit, 0))
@@ -75,6 +79,12 @@ class ScalarPrior(HazardPrior):
         return Tabulated(lambda x: self.log_density(x) + evidence.log_likelihood(x), self.centre)
 
 
+@lru_cache(maxsize=256)
+def _table_of(law: ScalarPrior) -> Transport:
+    """A large study has many parts with one law."""
+    return Tabulated(law.log_density, law.centre).transport()
+
+
 @dataclass(frozen=True)
 class Beta(ScalarPrior, ClosedForm):
     """On the reliability of one demand; `a` counts successes."""
@@ -99,6 +109,9 @@ class Beta(ScalarPrior, ClosedForm):
 
     def draw(self, rng: Generator, size: int, *parents: Array) -> Array:
         return beta_draws(rng, self.a, self.b, size)
+
+    def transport(self) -> Transport:
+        return _table_of(self)
 
     def log_density(self, x: Array, *parents: Array) -> Array:
         return beta_log_density(x, self.a, self.b)
@@ -161,6 +174,9 @@ class Gamma(ScalarPrior, ClosedForm):
 
     def draw(self, rng: Generator, size: int, *parents: Array) -> Array:
         return log_gamma_draws(rng, self.shape, size) - math.log(self.rate)
+
+    def transport(self) -> Transport:
+        return _table_of(self)
 
     def log_density(self, x: Array, *parents: Array) -> Array:
         return gamma_log_density(x, self.shape, self.rate)
@@ -227,11 +243,11 @@ class Lognormal(ScalarPrior, Law):
     def update(self, evidence: Evidence) -> Law:
         return super().update(evidence) if evidence else self
 
-    def draw(self, rng: Generator, size: int, *parents: Array) -> Array:
-        return rng.normal(self.mu, self.sigma, size)
+    def transport(self) -> Transport:
+        return Linear(self.mu, self.sigma)
 
     def log_density(self, x: Array, *parents: Array) -> Array:
-        return -0.5 * np.square((x - self.mu) / self.sigma) - (math.log(self.sigma) + _LOG_ROOT_TWO_PI)
+        return -0.5 * np.square((x - self.mu) / self.sigma) - (math.log(self.sigma) + LOG_ROOT_TWO_PI)
 
 
 @dataclass(frozen=True)
@@ -290,8 +306,8 @@ class Fixed(ScalarPrior, ClosedForm):
     def update(self, evidence: Evidence) -> Law:
         return self
 
-    def draw(self, rng: Generator, size: int, *parents: Array) -> Array:
-        return np.full(size, self.centre)
+    def transport(self) -> Transport:
+        return Point(self.centre)
 
     def log_density(self, x: Array, *parents: Array) -> Array:
         return np.where(x == self.centre, ATOM, -np.inf)

@@ -17,7 +17,15 @@ class Gate(ABC):
     def hazard(self, *members: Array) -> Array: ...
 
     def node(self, members: Sequence[Node]) -> Node:
-        return apply(self.hazard, *members)
+        if all(isinstance(member, Constant) for member in members):
+            return apply(self.hazard, *members)
+        return Gated(self, members)
+
+
+class Gated(Node):
+    def __init__(self, gate: Gate, members: Sequence[Node]) -> None:
+        super().__init__(gate.hazard, *members)
+        self.gate = gate
 
 
 class Multilinear(Gate):

@@ -1,0 +1,93 @@
+"""The state of many Markov chains, kept so that a move of one block need not work out the others again."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relcli.engine.sampler.target import Target, possible
+from relcli.model.graph import Array, Node, Program, Unknown, add
+
+
+@dataclass(frozen=True)
+class Reach:
+    """What changes with the scores of some unknowns."""
+
+    rows: NDArray[np.intp] | slice
+    dimension: int
+    moved: dict[Unknown, slice]  # each one's place among those rows
+    nodes: Sequence[Node]  # inputs first
+    needs: Sequence[Node]  # the other nodes that those are computed from
+
+    @classmethod
+    def of(cls, target: Target, unknowns: Sequence[Unknown]) -> "Reach":
+        ends = np.cumsum([len(target.transports[unknown].cuts) for unknown in unknowns]).tolist()
+        moved = dict(zip(unknowns, map(slice, [0, *ends], ends), strict=False))
+        # A member's coordinates follow its population's.
+        changed = {*moved, *(unknown for unknown in target.unknowns if any(p in moved for p in unknown.parents))}
+        nodes = dict.fromkeys(node for node in target.nodes if not changed.isdisjoint(node.unknowns))
+        sources = chain.from_iterable(node.parents if isinstance(node, Unknown) else node.inputs for node in nodes)
+        needs = dict.fromkeys(source for source in sources if source not in nodes)
+        rows = target.rows_of(unknowns)
+        # A slice takes no copy.
+        together = slice(rows[0], rows[-1] + 1) if (np.diff(rows) == 1).all() else rows
+        return cls(together, len(rows), moved, list(nodes), list(needs))
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """Other scores for each particle, and all that would change with them."""
+
+    reach: Reach
+    z: Array
+    values: dict[Node, Array]
+    excess: dict[Unknown, Array | float]
+    gain: Array  # in the log density
+
+
+class Particles:
+    """The values of nodes are worked out when first asked for, and from then on follow the scores."""
+
+    def __init__(self, target: Target, z: Array) -> None:
+        self.target, self.z, self.size = target, z.copy(), z.shape[1]
+        coordinates, self._excess = target.coordinates(self.z)
+        self._values = dict(zip(target.terms, Program(target.terms)(coordinates), strict=True))
+
+    def values(self, nodes: Iterable[Node]) -> dict[Node, Array]:
+        nodes = list(nodes)
+        if missing := [node for node in nodes if node not in self._values]:
+            self._values.update(zip(missing, Program(missing)(self.target.coordinates(self.z)[0]), strict=True))
+        return {node: self._values[node] for node in nodes}
+
+    def log_likelihood(self) -> Array:
+        return add(*(self._values[term] for term in self.target.terms))
+
+    def candidates(self, reach: Reach, z: Array) -> Candidates:
+        target, new, excess = self.target, self.values(reach.needs), {}
+        for node in reach.nodes:
+            if isinstance(node, Unknown):
+                scores = z[reach.moved[node]] if node in reach.moved else self.z[target.rows[node]]
+                new[node], excess[node] = target.transports[node](scores, *(new[parent] for parent in node.parents))
+            else:
+                assert node.function
+                new[node] = node.function(*[new[source] for source in node.inputs])
+        before = self.z[reach.rows]
+        gain = 0.5 * (np.einsum("in,in->n", before, before) - np.einsum("in,in->n", z, z))
+        for term in target.terms:
+            if term in new:
+                gain += new[term] - self._values[term]
+        excess = {u: value for u, value in excess.items() if isinstance(value, np.ndarray) or u in self._excess}
+        for unknown, value in excess.items():
+            gain += value - self._excess.get(unknown, 0.0)
+        return Candidates(reach, z, new, excess, possible(gain))
+
+    def move_to(self, candidates: Candidates, accepted: NDArray[np.bool_]) -> None:
+        rows = candidates.reach.rows
+        self.z[rows] = np.where(accepted, candidates.z, self.z[rows])
+        for node in candidates.reach.nodes:
+            if node in self._values:
+                self._values[node] = np.where(accepted, candidates.values[node], self._values[node])
+        for unknown, value in candidates.excess.items():
+            self._excess[unknown] = np.where(accepted, value, self._excess.get(unknown, 0.0))

@@ -1,0 +1,146 @@
+"""Finds every region in which a posterior has weight, without guessing what kinds of mode it may have.
+
+No region can have more than (the likelihood's ceiling / the evidence) times its probability under the laws. Where that
+*headroom* is small, rejection sampling gives exact draws, and nothing need be sought. Otherwise islands anneal towards
+the posterior by many routes: from the laws as they are, and with those of each block flattened in turn.
+"""
+
+import math
+from collections.abc import Callable
+from itertools import cycle
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from scipy import special
+
+from relcli.engine.sampler.annealing import Arrivals, anneal, systematic
+from relcli.engine.sampler.target import Group, Target
+from relcli.model.graph import Array
+
+_PILOT_DRAWS = 8192
+_LITTLE_HEADROOM = math.log(24)  # in logarithms: the draws that rejection sampling may take for each that it keeps
+_FEWEST_EFFECTIVE = 100  # of the pilot's draws, for them to stand for the route from the laws
+_FORWARD = (2, 256)  # islands, and particles on each
+_FLATTENED = (24, 48)  # in one round
+_MOST_FLATTENED = 20  # unknowns on one island: with more, their joint bulk drowns the modes in which few stand out
+_LEAST_SPREAD, _WIDEST_SPREAD = 3.0, 40.0
+_LEAST_MOVES, _MOST_MOVES = 5, 14  # after each step in temperature; between these, as many as the spread
+# The deeper in the laws' tails a mode can lie, the fewer islands find it. Each so much headroom takes another round.
+_HEADROOM_A_ROUND, _MOST_ROUNDS = 9.0, 5
+# In the logarithm of the evidence. An island's estimate may be several too low, but is seldom much too high.
+_AGREES, _HOPELESS = 4.0, 20.0
+_NEARBY = 2.0  # in every score
+_WITNESSES = 4  # islands that must agree with the best, or it may have been found by luck, and a better one missed
+_FURTHER_ROUNDS = 4  # to find them, each with more moves
+
+
+class StuckError(Exception):
+    """No answer can be vouched for. The message completes "the sampler ..."."""
+
+
+class Found(NamedTuple):
+    """Scores from every region that matters, though after a search not yet in the right proportions."""
+
+    scores: Array
+    searched: bool  # False where the headroom showed that there was nothing to look for
+
+
+def search(target: Target, count: int, rng: Generator, pulse: Callable[[float], None]) -> Found:
+    pilot, log_weights = _from_the_laws(target, rng)
+    log_evidence = float(special.logsumexp(log_weights)) - math.log(_PILOT_DRAWS)
+    if target.ceiling - log_evidence < _LITTLE_HEADROOM:
+        return Found(_by_rejection(target, pilot, log_weights, count, rng), False)
+    weights = np.exp(log_weights - log_weights.max())[None]
+    islands, particles = _FORWARD
+    if weights.sum() ** 2 > _FEWEST_EFFECTIVE * np.square(weights).sum():
+        # One step takes the laws' draws all the way.
+        scores = pilot[:, systematic(weights, islands * particles, rng).reshape(islands, particles)]
+        forward = Arrivals(scores, np.full(islands, log_evidence), scores, float(log_weights.max()))
+    else:
+        forward = anneal(target, np.ones((target.dimension, islands)), particles, _LEAST_MOVES, rng, pulse)
+    return Found(_pooled(_routes(target, forward, rng, pulse), count, rng), True)
+
+
+def _from_the_laws(target: Target, rng: Generator) -> tuple[Array, Array]:
+    """Scores, and their log-likelihoods."""
+    z = rng.standard_normal((target.dimension, _PILOT_DRAWS))
+    return z, target.log_likelihood(target.coordinates(z)[0])
+
+
+def _by_rejection(target: Target, z: Array, log_likelihood: Array, count: int, rng: Generator) -> Array:
+    kept = np.empty((target.dimension, 0))
+    while True:
+        kept = np.hstack([kept, z[:, np.log(rng.random(z.shape[1])) < log_likelihood - target.ceiling]])
+        if kept.shape[1] >= count:
+            return kept[:, :count]
+        z, log_likelihood = _from_the_laws(target, rng)
+
+
+def _routes(target: Target, forward: Arrivals, rng: Generator, pulse: Callable[[float], None]) -> list[Arrivals]:
+    routes, groups, further = [forward], _groups_to_flatten(target.groups), 0
+    # The ceiling can be far above what any values reach. The first round spreads widely enough to show what that is.
+    widest = _spread_for(target.ceiling - forward.log_evidence.max())
+    spread = _spread_for(_headroom(routes))
+    while further <= _FURTHER_ROUNDS:
+        spreads = _spreads(target, groups, (max(spread / 2, _LEAST_SPREAD), max(spread, widest)), rng)
+        moves = round(float(np.clip(spread, _LEAST_MOVES, _MOST_MOVES)) * 1.5**further)
+        routes.append(anneal(target, spreads, _FLATTENED[1], moves, rng, pulse))
+        if not any(np.isfinite(route.log_evidence).any() for route in routes):
+            raise StuckError("found no values under which the records can happen")
+        widest = spread = _spread_for(_headroom(routes))
+        if len(routes) - 0.5 >= min(_headroom(routes) / _HEADROOM_A_ROUND, _MOST_ROUNDS):
+            if _witnesses(routes) >= _WITNESSES:
+                return routes
+            further += 1
+    raise StuckError("kept finding new explanations of the records, and may have missed the best")
+
+
+def _headroom(routes: list[Arrivals]) -> float:
+    """In logarithms, by the best fit so far, and by an evidence that more than one island found."""
+    evidence = np.sort(np.concatenate([route.log_evidence for route in routes]))[-2]
+    return max(route.best_fit for route in routes) - float(evidence) if evidence > -np.inf else math.inf
+
+
+def _spread_for(headroom: float) -> float:
+    """A mode that matters costs the laws little more than the headroom, so it lies within two such spreads."""
+    return float(np.clip(math.sqrt(2 * (max(headroom, 0) + 8)) / 1.5, _LEAST_SPREAD, _WIDEST_SPREAD))
+
+
+def _witnesses(routes: list[Arrivals]) -> int:
+    """The islands that ended where the best did, or somewhere about as good."""
+    evidence = np.concatenate([route.log_evidence for route in routes])
+    centres = np.hstack([route.scores.mean(axis=2) for route in routes])
+    nearby = np.abs(centres - centres[:, [evidence.argmax()]]).max(axis=0) < _NEARBY
+    return int((evidence > evidence.max() - np.where(nearby, _HOPELESS, _AGREES)).sum())
+
+
+def _spreads(target: Target, groups: list[Group], limits: tuple[float, float], rng: Generator) -> Array:
+    """Of each score on each island, of shape (dimension, islands)."""
+    spreads = np.ones((target.dimension, max(_FLATTENED[0], len(groups))))
+    for column, index in zip(spreads.T, cycle(rng.permutation(len(groups))), strict=False):
+        unknowns = groups[index].unknowns
+        chosen = [unknowns[index] for index in rng.permutation(len(unknowns))[:_MOST_FLATTENED]]
+        column[target.rows_of(chosen)] = math.exp(rng.uniform(*np.log(limits)))
+    return spreads
+
+
+def _groups_to_flatten(root: Group) -> list[Group]:
+    """A turn for each group down to those that can be flattened whole, and more turns for the root.
+
+    The root reaches every mode. A part on its own has fewer rivals for the particles.
+    """
+    groups, level = [], [root]
+    while level:
+        parts = [part for group in level for part in group.parts]
+        groups += [part for part in parts if part.parts or len(root.unknowns) > _MOST_FLATTENED]
+        level = [part for part in parts if len(part.unknowns) > _MOST_FLATTENED]
+    return groups + [root] * (2 * len(groups) + 1 if len(root.unknowns) <= _MOST_FLATTENED else len(root.parts))
+
+
+def _pooled(routes: list[Arrivals], count: int, rng: Generator) -> Array:
+    """Of the islands that are not hopeless: half from their particles, and half from their scouts."""
+    least = max(route.log_evidence.max() for route in routes) - _HOPELESS
+    kept = [scores[:, route.log_evidence > least] for route in routes for scores in (route.scores, route.scouts)]
+    pool = np.hstack([scores.reshape(len(scores), -1) for scores in kept])
+    return pool[:, rng.permutation(systematic(np.ones((1, pool.shape[1])), count, rng)[0])]
