@@ -1,12 +1,16 @@
 """Conditional means from weighted draws, by least squares on broken lines. All arrays end in (replicates, n)."""
 
+import math
+from itertools import pairwise
+
 import numpy as np
 
 from relcli.engine.estimates import Estimate, deviation, ratio
 from relcli.model.graph import Array
 
 _KNOTS = (0.05, 0.25, 0.5, 0.75, 0.95, 0.995)
-_FINE_KNOTS = (0.02, *np.arange(0.05, 0.96, 0.05), 0.975, 0.99, 0.997)
+_MISFIT = 0.002  # the share of a smooth curve's variance that the lines may miss, which no replicate would show
+_FINE_KNOTS = (0.03, *np.arange(0.1, 0.95, 0.08), 0.96, 0.985, 0.997)
 
 
 def standardised(values: Array, weights: Array) -> Array:
@@ -18,6 +22,7 @@ def broken_line(x: Array, fine: bool = False) -> Array:
     """Features that span the continuous functions that are straight between quantiles of the draws of x.
 
     Each is 1 at its own knot and 0 at the others, so that knots orders of magnitude apart do not swamp each other.
+    If `fine`, there are more knots, and the pieces between them are parabolas.
     """
     sample = x.ravel()[:: max(x.size // 2000, 1) | 1]
     knots = np.quantile(sample, _FINE_KNOTS if fine else _KNOTS, method="nearest")
@@ -25,8 +30,13 @@ def broken_line(x: Array, fine: bool = False) -> Array:
     low, high = x.min(), x.max()
     far = low + (high - low) * np.array([0.1, 0.25, 0.5])
     knots = np.unique([low, *knots, *far[far > knots[-2]], high])
+    if fine and low >= 0:
+        # Tilted draws come in clumps, with long stretches between them where few fall.
+        gaps = [np.geomspace(a, b, 2 + min(int(np.log(b / a)), 4))[1:-1] for a, b in pairwise(knots[knots > 0])]
+        knots = np.sort(np.concatenate([knots, *gaps[len(gaps) // 4 :]]))
     position = np.interp(x, knots, np.arange(len(knots)))
-    return np.asarray(np.maximum(1 - np.abs(position - np.arange(len(knots))[:, None, None]), 0))
+    hats: Array = np.maximum(1 - np.abs(position - np.arange(len(knots))[:, None, None]), 0)
+    return np.vstack([hats, hats[1:] * hats[:-1]]) if fine else hats
 
 
 def least_squares(features: Array, y: Array, weights: Array) -> tuple[Array, Estimate]:
@@ -46,5 +56,6 @@ def explained_share(x: Array, y: Array, weights: Array, fine: bool) -> Estimate:
     """Var(E[y | x]) / Var(y)."""
     features = broken_line(x, fine)
     left = least_squares(features, standardised(y, weights), weights)[1]
+    share = min(max(1 - left.value, 0.0), 1.0)
     # Where nothing is explained, the replicates agree more closely than the chance fit allows.
-    return Estimate(min(max(1 - left.value, 0.0), 1.0), left.mcse + np.sqrt(2 * len(features)) / y.size)
+    return Estimate(share, left.mcse + math.sqrt(2 * len(features)) / y.size + _MISFIT * share)

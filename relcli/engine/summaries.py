@@ -152,7 +152,7 @@ class Sampled(Marginal):
     def __init__(self, draws: Draws, node: Node, tails: Tails, emphasis: Emphasis) -> None:
         self.values: Array = draws.values[node]
         self.chained = draws.is_chained(node)
-        self._node, self._tails, self._emphasis = node, tails, emphasis
+        self._draws, self._node, self._tails, self._emphasis = draws, node, tails, emphasis
 
     @property
     def effective(self) -> float:
@@ -181,7 +181,7 @@ class Sampled(Marginal):
     @cached_property
     def _smaller_side(self) -> tuple[Scale, Moments]:
         scale = Scale.smaller_side(self.values)
-        return scale, self._tails.moments(self._node, scale, scale.of(self.values), self._emphasis)
+        return scale, self._tails.moments(self._node, scale, self._draws, self._emphasis)
 
     def _mission_moments(self) -> tuple[Estimate, Estimate, Estimate]:
         scale, (mean, sd) = self._smaller_side
@@ -200,8 +200,8 @@ class Sampled(Marginal):
         """Weighted joint draws of R and these nodes, which reach as far as its variance lies. None if that fails."""
         scale, moments = self._smaller_side
         also = {unknown for node in nodes for unknown in node.unknowns}
-        tilt = self._tails.tilted(self._node, scale, moments, Emphasis.VARIANCE, also)
-        return tilt.draw_for_variance(self._node, scale, nodes, count) if tilt else None
+        tilt = self._tails.tilted(self._node, scale, moments, also)
+        return tilt.draw(nodes, count) if tilt else None
 
     def mean(self) -> Estimate:
         return plain_moments(self.values, self.chained).mean
@@ -217,4 +217,4 @@ class Sampled(Marginal):
             # What can be negative is a mean or a slope of readings, whose tails are those of Student's t.
             return plain_moments(values, self.chained)
         emphasis = min(self._emphasis, Emphasis.MEAN)
-        return self._tails.moments(self._node, scale, values, emphasis)
+        return self._tails.moments(self._node, scale, self._draws, emphasis)

@@ -25,6 +25,7 @@ from relcli.model.hazard import failure_probability
 _FEW_OUTCOMES, _FEW_OF_ONE_TEST = 1500, 400
 _POOLED = 1e-4  # the share of the probability, and of the variance, that may lie in outcomes that are taken as one
 _SEARCHING_DRAWS = 1024  # of each replicate, to compare splits of a budget
+_ALL = slice(None)
 _TILTED_DRAWS = 2**17
 _INTERACTING = 5  # tests whose effects are also multiplied together
 
@@ -65,7 +66,7 @@ class Preposterior:
         self._highest: dict[str, float] = {}
 
     def expected_sd(self, amounts: Mapping[str, float]) -> Estimate:
-        left = self._share_left(amounts, slice(None)).root()
+        left = self._share_left(amounts, _ALL).root()
         error = math.hypot(self.sd.times(left.value).mcse, left.mcse * self.sd.value)
         return Estimate(self.sd.value * min(left.value, 1.0), error if self._is_sound else math.inf)
 
@@ -130,18 +131,26 @@ class Preposterior:
         return ratio((square - 2 * mean * moment + mean * mean * chance) @ correction, square.sum(axis=1))
 
     def _by_regression(self, amounts: Mapping[str, float], part: slice, target: Array, weights: Array) -> Estimate:
-        lines = []
+        outcomes = []
         for block, amount in amounts.items():
             rng = np.random.default_rng([self._seed, list(self.tests).index(block)])
             chance, timed = self.chances[block][:, part], self.tests[block].timed
             failures = rng.poisson(np.minimum(amount * chance, 1e15)) if timed else rng.binomial(int(amount), chance)
-            lines.append(broken_line(failures.astype(float), fine=len(amounts) <= 2))
-        # Each test's own effect first; then their sum, their products, and a bend in the whole.
-        effects = sorted((least_squares(line, target, weights) for line in lines), key=lambda effect: effect[1].value)
-        if len(effects) == 1:
-            return effects[0][1]
-        single = [standardised(fitted, weights) for fitted, _ in effects]
-        added = least_squares(np.vstack(lines) if len(lines) <= _INTERACTING else np.array(single), target, weights)[0]
-        sets = (some for size in range(2, _INTERACTING + 1) for some in combinations(single[:_INTERACTING], size))
-        features = [*single, *map(math.prod, sets), *(added * effect for effect in single), *broken_line(added)]
-        return least_squares(np.array(features), target, weights)[1]
+            outcomes.append(failures.astype(float))
+        fine = part == _ALL and len(outcomes) <= _INTERACTING
+        # Each test's own effect first, the largest first.
+        fits = [(*least_squares(broken_line(outcome, fine), target, weights), outcome) for outcome in outcomes]
+        fits.sort(key=lambda fit: fit[1].value)
+        if len(fits) == 1:
+            return fits[0][1]
+        effects = [standardised(fitted, weights) for fitted, _, _ in fits]
+        added = least_squares(np.array(effects), target, weights)[0]
+        # Then their products, of which the reliability of independent parts is made, and a bend in their sum.
+        sets = (some for size in range(2, _INTERACTING + 1) for some in combinations(effects[:_INTERACTING], size))
+        shared = [*effects, *map(math.prod, sets), *(added * effect for effect in effects), *broken_line(added)]
+        fitted, left = least_squares(np.array(shared), target, weights)
+        # An effect that was fitted alone has the others' noise in it. So each is mended in turn, by a term and a factor.
+        for _, _, outcome in fits[:_INTERACTING] * (2 if fine else 0):
+            line = broken_line(outcome, fine)
+            fitted, left = least_squares(np.vstack([line, line * (fitted - target.min())]), target, weights)
+        return left

@@ -3,21 +3,22 @@
 1. A probability is at most 1, so a large enough mean cannot hide beyond the draws.
 2. Otherwise a block of independent members gets its moments from theirs, and those from closed forms or quadrature.
 3. Otherwise the draws stand if their tail is light, and a screen finds nothing beyond it.
-4. Otherwise draws are tilted into the tail.
+4. Otherwise a detail, which has had few draws, gets many.
+5. Otherwise draws are tilted into the tail.
 
 Where that fails too, the figure is *rough*: its error is infinite.
 """
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from enum import IntEnum
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from relcli import progress
-from relcli.engine.estimates import Estimate, Moments, plain_moments
+from relcli.engine.draws import Draws
+from relcli.engine.estimates import Estimate, Moments, deviation, plain_moments
 from relcli.engine.factors import Factors
 from relcli.engine.posterior import Posterior
 from relcli.engine.sampler.search import StuckError
@@ -26,8 +27,8 @@ from relcli.engine.shard import keyed_generator
 from relcli.engine.tails.composition import Composition
 from relcli.engine.tails.pareto import UNRELIABLE, pareto_shape
 from relcli.engine.tails.screen import Screen
-from relcli.engine.tails.tilting import Tilted, tilted
-from relcli.model.graph import Array, Node, Unknown
+from relcli.engine.tails.tilting import Tilted
+from relcli.model.graph import Array, Constant, Node, Unknown
 
 
 class Emphasis(IntEnum):
@@ -47,38 +48,70 @@ _CLOSE, _FOR_DETAIL = _Tolerance(2.2, 0.005), _Tolerance(3.5, 0.02)
 _UNSEEN_VARIANCE = 0.1
 _KURTOSIS = 60.0  # above which a few draws carry the variance
 _FEWEST_DRAWS = 5000  # A light tail is no reason to tilt, however few draws were asked for.
-# Scores, counted with an overhead for each tilt. Only the tilts for details are added up.
-_TILT_OVERHEAD, _LARGEST_TILT, _ALL_DETAILS = 10, 250, 200
+_WIDELY_SPREAD = 1.5  # sd / mean
+_LONG_LOOK, _MOST_LONG_LOOKS = 2**17, 200  # draws, and quantities
+# Relative errors of a mean from so many: one that needs no tilt, and one that replicates can still be trusted to tell.
+_LONG_LOOK_ERROR, _HONEST_ERROR = 0.012, 0.05
+# In unknowns. The tilts for details are added up, with an overhead for each.
+_LARGEST_TILT = 250
+_TILT_OVERHEAD, _ALL_DETAILS, _NARROWED_DETAILS = 15, 160, 45
 
 
 class Tails:
     def __init__(self, factors: Factors, posterior: Posterior, seed: int) -> None:
         self._factors, self._posterior, self._seed = factors, posterior, seed
         self.composition, self._screen = Composition(factors), Screen(factors, posterior)
-        self._tilts: dict[tuple[Node, Scale, bool, tuple[Unknown, ...]], Tilted | None] = {}
+        self._tilts: dict[tuple[Node, Scale, tuple[Unknown, ...]], Tilted | None] = {}
+        self._long_draws: dict[Node, Array] = {}
         self._spent = 0
 
-    def moments(self, node: Node, scale: Scale, values: Array, emphasis: Emphasis) -> Moments:
-        """Of a positive quantity, whose plain draws are `values`."""
-        plain = plain_moments(values, bool(self._factors.clusters([node])))
-        tolerance, draws = _CLOSE if emphasis else _FOR_DETAIL, max(values.size, _FEWEST_DRAWS)
-        with np.errstate(all="ignore"):
-            light = _are_light(values, plain, tolerance)
-            unseen = (1 / draws, draws**-0.5) if scale.is_probability else (math.inf, math.inf)
-            if all(sound := _are_sound(plain, light, unseen, tolerance)):
-                return plain
-            found = self.composition.moments(node, scale) or Moments(plain.mean.rough(), plain.sd.rough())
-            found = _better(_vouched(plain, sound), found)
-            if found.mean.is_rough or found.sd.is_rough:
-                sound = _are_sound(plain, light, self._unseen(node, scale, values, draws), tolerance)
-                found = _better(found, _vouched(plain, sound))
-            with_sd = emphasis is Emphasis.VARIANCE and found.sd.is_rough
-            purpose = emphasis if with_sd else min(emphasis, Emphasis.MEAN)
-            if (found.mean.is_rough or with_sd) and (tilt := self.tilted(node, scale, plain, purpose)):
-                weighted = tilt.moments(node, scale, with_sd, emphasis is Emphasis.DETAIL)
-                # Where a tail carries the variance, the error of a mean from plain draws is itself too low.
-                found = _better(weighted, found) if found.mean is plain.mean else _better(found, weighted)
-            return found
+    @np.errstate(all="ignore")
+    def moments(self, node: Node, scale: Scale, draws: Draws, emphasis: Emphasis) -> Moments:
+        """Of a positive quantity."""
+        values = scale.of(draws.values[node])
+        plain = plain_moments(values, draws.is_chained(node))
+        tolerance, count = _CLOSE if emphasis else _FOR_DETAIL, max(values.size, _FEWEST_DRAWS)
+        light = _are_light(values, plain, tolerance)
+        at_most = (1 / count, count**-0.5) if scale.is_probability else (math.inf, math.inf)
+        found = _vouched(plain, light, at_most, tolerance)
+        if _is_rough(found) and (composed := self.composition.moments(node, scale)):
+            found = _better(found, composed)
+        if _is_rough(found):
+            found = _better(found, _vouched(plain, light, self._unseen(node, scale, values, count), tolerance))
+        longer = None
+        if found.mean.is_rough and values.size < _LONG_LOOK and (longer := self._longer_look(node, scale, draws)):
+            found = _better(found, longer) if longer.mean.relative_error <= _LONG_LOOK_ERROR else found
+        with_sd = emphasis is Emphasis.VARIANCE and found.sd.is_rough
+        is_detail = emphasis is Emphasis.DETAIL
+        tilts = (found.mean.is_rough or with_sd) and (not is_detail or self._affords(node, longer))
+        if tilts and (tilt := self.tilted(node, scale, plain if with_sd else None)):
+            weighted = tilt.moments(is_detail)
+            # Where a tail carries the variance, the error of a mean from plain draws is itself too low.
+            found = _better(weighted, found) if found.mean is plain.mean else _better(found, weighted)
+        return _better(found, longer) if longer else found
+
+    def _affords(self, node: Node, longer: Moments | None) -> bool:
+        """A tilt for a detail. Those that would only narrow an honest error must leave enough for the others."""
+        is_needed = longer is None or longer.mean.is_rough
+        cost = _TILT_OVERHEAD + len(self._factors.linked(node.unknowns))
+        if self._spent + cost > (_ALL_DETAILS if is_needed else _NARROWED_DETAILS):
+            return False
+        self._spent += cost
+        return True
+
+    def _longer_look(self, node: Node, scale: Scale, draws: Draws) -> Moments | None:
+        """From one long run for all the quantities that were drawn with this one and are as widely spread."""
+        if node not in self._long_draws:
+            spread = [other for other, values in draws.values.items() if _is_widely_spread(values)]
+            nodes = [other for other in spread if other not in self._long_draws]
+            if node not in nodes or len(self._long_draws) >= _MOST_LONG_LOOKS:
+                return None
+            nodes = list(dict.fromkeys([node, *nodes]))[: _MOST_LONG_LOOKS - len(self._long_draws)]
+            self._long_draws |= self._posterior.draw(dict.fromkeys(nodes, 1) | {Constant(0.0): _LONG_LOOK}).values
+        values = scale.of(self._long_draws[node])
+        plain = plain_moments(values, draws.is_chained(node))
+        light = plain.mean.relative_error <= _HONEST_ERROR, kurtosis(values, plain) <= _KURTOSIS
+        return _vouched(plain, light, self._unseen(node, scale, values, values.size), _FOR_DETAIL)
 
     def mean_without_variance(self, node: Node, scale: Scale, values: Array) -> Estimate:
         """No number of draws gives such a mean an error, but quadrature may."""
@@ -93,23 +126,21 @@ class Tails:
         shape = pareto_shape(values)
         return 0.0 if shape < UNRELIABLE else math.inf, 0.0 if 2 * shape < UNRELIABLE else math.inf
 
-    def tilted(
-        self, node: Node, scale: Scale, plain: Moments, emphasis: Emphasis, also: Iterable[Unknown] = ()
-    ) -> Tilted | None:
-        """Weighted draws of the node's unknowns, and of those `also`. None if they cannot be had."""
+    @np.errstate(all="ignore")
+    def tilted(self, node: Node, scale: Scale, about: Moments | None, also: Iterable[Unknown] = ()) -> Tilted | None:
+        """For the mean, and with rough moments to go `about`, for the variance too. None if it cannot be had.
+
+        It draws the node's unknowns, and those `also`.
+        """
         unknowns = tuple(self._factors.linked([*node.unknowns, *also]))
-        with_sd = emphasis is Emphasis.VARIANCE
-        key, cost = (node, scale, with_sd, unknowns), _TILT_OVERHEAD + len(unknowns)
-        if key not in self._tilts and cost <= (_LARGEST_TILT if emphasis else _ALL_DETAILS - self._spent):
-            self._spent += 0 if emphasis else cost
-            rng = keyed_generator([self._seed], f"tilt of {min(unknown.key for unknown in node.unknowns)}")
-            pulse = partial(progress.report, "Following a long tail")
-            try:
-                with np.errstate(all="ignore"):
-                    particles = self._posterior.particles(unknowns, rng)
-                    self._tilts[key] = tilted(particles, node, scale, plain, with_sd, rng, pulse)
-            except StuckError:
+        key = (node, scale, unknowns)
+        with suppress(StuckError):
+            if key not in self._tilts and len(unknowns) <= _LARGEST_TILT:
                 self._tilts[key] = None
+                rng = keyed_generator([self._seed], f"tilt of {min(unknown.key for unknown in node.unknowns)}")
+                self._tilts[key] = Tilted.for_mean(self._posterior.particles(unknowns, rng), node, scale, rng)
+            if (tilt := self._tilts.get(key)) and about and not tilt.covers_variance:
+                self._tilts[key] = tilt.for_variance(about)
         return self._tilts.get(key)
 
 
@@ -123,17 +154,22 @@ def _are_light(values: Array, plain: Moments, tolerance: _Tolerance) -> tuple[bo
     return plain.sd.value <= tolerance.variation * plain.mean.value, kurtosis(values, plain) <= _KURTOSIS
 
 
-def _are_sound(
-    plain: Moments, light: tuple[bool, bool], unseen: tuple[float, float], tolerance: _Tolerance
-) -> tuple[bool, bool]:
-    return (
-        light[0] and unseen[0] <= tolerance.unseen_mean * plain.mean.value,
-        light[1] and unseen[1] <= math.sqrt(_UNSEEN_VARIANCE) * plain.sd.value,
+def _is_widely_spread(values: Array) -> bool:
+    """Whether it or its reciprocal is. Of a quantity that kept only its means, nothing can be said."""
+    return values.shape[1] > 1 and any(deviation(x) > _WIDELY_SPREAD * x.mean() > 0 for x in (values, 1 / values))
+
+
+def _vouched(plain: Moments, light: tuple[bool, bool], unseen: tuple[float, float], tolerance: _Tolerance) -> Moments:
+    """Each as it is if its draws have a light tail, and little can lie beyond them; and otherwise rough."""
+    mean, sd = plain
+    return Moments(
+        mean if light[0] and unseen[0] <= tolerance.unseen_mean * mean.value else mean.rough(),
+        sd if light[1] and unseen[1] <= math.sqrt(_UNSEEN_VARIANCE) * sd.value else sd.rough(),
     )
 
 
-def _vouched(plain: Moments, sound: tuple[bool, bool]) -> Moments:
-    return Moments(*(moment if holds else moment.rough() for moment, holds in zip(plain, sound, strict=True)))
+def _is_rough(moments: Moments) -> bool:
+    return moments.mean.is_rough or moments.sd.is_rough
 
 
 def _better(first: Moments, second: Moments) -> Moments:

@@ -7,11 +7,13 @@ draws with weights.
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 from numpy.random import Generator
 
+from relcli import progress
 from relcli.engine.draws import REPLICATES, Draws
 from relcli.engine.estimates import Estimate, Moments, weighted_moments
 from relcli.engine.sampler.chains import settled_chains
@@ -41,47 +43,69 @@ def _log_square(scale: Scale, plain: Moments, values: Array) -> Array:
     return 2 * np.log(np.hypot(scale.of(values) - plain.mean.value, plain.sd.value / 2))
 
 
+@dataclass(frozen=True)
 class Tilted:
-    def __init__(self, target: Target, proposal: Normals, rng: Generator) -> None:
-        self._target, self._proposal, self._rng = target, proposal, rng
+    """Weighted draws for the moments of f, which is a node's value on a scale."""
 
-    @np.errstate(all="ignore")
-    def draw_for_variance(self, node: Node, scale: Scale, others: Sequence[Node], count: int) -> Draws | None:
-        """None unless the draws give the node's variance soundly."""
-        draws = self._draw(list(dict.fromkeys([node, *others])), count)
-        values, weights = scale.of(draws.values[node]), draws.weights
-        assert weights is not None
-        return draws if _sd_is_sound(weighted_moments(values, weights), values, weights) else None
+    target: Target
+    node: Node
+    scale: Scale
+    proposal: Normals
+    rng: Generator
+    covers_variance: bool = False
 
-    @np.errstate(all="ignore")
-    def _draw(self, nodes: Sequence[Node], count: int) -> Draws:
-        program, batches = Program(nodes), []
+    @classmethod
+    def for_mean(cls, posterior: Particles, node: Node, scale: Scale, rng: Generator) -> "Tilted":
+        """Raises StuckError, as does `for_variance`."""
+        plain = cls(posterior.target, node, scale, Tuner(posterior, posterior.size, True, rng).proposal(), rng)
+        return replace(plain, proposal=plain._with_tilt(partial(_log_value, scale), 1 / 2))
+
+    def for_variance(self, moments: Moments) -> "Tilted":
+        """The moments need only be rough."""
+        proposal = self._with_tilt(partial(_log_square, self.scale, moments), 1 / 3)
+        return replace(self, proposal=proposal, covers_variance=True)
+
+    def _with_tilt(self, log_tilt: Callable[[Array], Array], share: float) -> Normals:
+        ceiling = self.target.ceiling if self.scale.is_probability else math.inf
+        target = Target(self.target.transports, [*self.target.terms, Node(log_tilt, self.node)], ceiling)
+        chains = settled_chains(target, self.rng, partial(progress.report, "Following a long tail"))
+        return self.proposal.joined(chains.tuner(thorough=True).proposal(), share)
+
+    def _draw(self, others: Sequence[Node], count: int) -> tuple[Draws, Array, Array]:
+        """And of those draws, f and the weights."""
+        nodes, batches = list(dict.fromkeys([self.node, *others])), []
+        program = Program(nodes)
         for _ in range(math.ceil(count / (REPLICATES * _BATCH))):
-            z = self._proposal.draw(REPLICATES * _BATCH, self._rng)
-            log_density, coordinates = self._target.log_density(z)
-            batches.append(np.broadcast_arrays(log_density - self._proposal.at(z)[0], *program(coordinates)))
+            z = self.proposal.draw(REPLICATES * _BATCH, self.rng)
+            log_density, coordinates = self.target.log_density(z)
+            batches.append(np.broadcast_arrays(log_density - self.proposal.at(z)[0], *program(coordinates)))
         log_weights, *values = (np.concatenate(rows).reshape(-1, REPLICATES).T for rows in zip(*batches, strict=True))
         weights = np.exp(log_weights - log_weights.max())
+        weights /= weights.mean()
         # So far out that it has no weight, a value may have overflowed.
         kept = {node: np.where(weights > 0, x, np.nanmedian(x[0])) for node, x in zip(nodes, values, strict=True)}
-        return Draws(kept, lambda _: False, weights / weights.mean())
+        return Draws(kept, lambda _: False, weights), self.scale.of(kept[self.node]), weights
 
-    def moments(self, node: Node, scale: Scale, with_sd: bool, is_detail: bool) -> Moments:
+    @np.errstate(all="ignore")
+    def draw(self, others: Sequence[Node], count: int) -> Draws | None:
+        """Of the node and these others. None unless they give the variance of f soundly."""
+        draws, values, weights = self._draw(others, count)
+        return draws if _sd_is_sound(weighted_moments(values, weights), values, weights) else None
+
+    def moments(self, is_detail: bool) -> Moments:
         """Draws until they are precise. One that is not by then, or whose terms have a heavy tail, is rough."""
-        count, most = _FIRST_DRAWS, max(min(_MOST_SCORES // self._target.dimension, 2**21), _FIRST_DRAWS)
+        count, most = _FIRST_DRAWS, max(min(_MOST_SCORES // self.target.dimension, 2**21), _FIRST_DRAWS)
         wanted = _MEAN_WANTED_OF_DETAIL if is_detail else _MEAN_WANTED
         while True:
-            draws = self._draw([node], count)
-            values, weights = scale.of(draws.values[node]), draws.weights
-            assert weights is not None
-            mean, sd = weighted_moments(values, weights)
-            short = max(mean.relative_error / wanted, with_sd * sd.relative_error / _SD_WANTED) ** 2
+            _, values, weights = self._draw((), count)
+            mean, sd = moments = weighted_moments(values, weights)
+            short = max(mean.relative_error / wanted, sd.relative_error / _SD_WANTED if self.covers_variance else 0)
             if not short > 1 or count >= most:
                 break
-            count = min(math.ceil(1.3 * count * min(short, 1e3)), most)
+            count = min(math.ceil(1.3 * count * min(short, 30) ** 2), most)
         return Moments(
             mean if _is_sound(mean, _MEAN_ACCEPTED, weights, values) else mean.rough(),
-            sd if with_sd and _sd_is_sound(Moments(mean, sd), values, weights) else sd.rough(),
+            sd if self.covers_variance and _sd_is_sound(moments, values, weights) else sd.rough(),
         )
 
 
@@ -93,23 +117,3 @@ def _is_sound(estimate: Estimate, tolerance: float, weights: Array, values: Arra
     sums = (weights, weights * values)
     light = all(terms.max() < _SLIGHT * terms.sum() or pareto_shape(terms) < UNRELIABLE for terms in sums)
     return light and estimate.relative_error <= tolerance
-
-
-def tilted(
-    posterior: Particles,
-    node: Node,
-    scale: Scale,
-    plain: Moments,
-    with_sd: bool,
-    rng: Generator,
-    pulse: Callable[[float], None],
-) -> Tilted:
-    """`plain` are the moments that the posterior's own draws give. Raises StuckError."""
-    target = posterior.target
-    tilts = [partial(_log_value, scale), *([partial(_log_square, scale, plain)] if with_sd else [])]
-    ceiling = target.ceiling if scale.is_probability else math.inf
-    proposal = Tuner(posterior, posterior.size, True, rng).proposal()
-    for count, tilt in enumerate(tilts, start=2):
-        chains = settled_chains(Target(target.transports, [*target.terms, Node(tilt, node)], ceiling), rng, pulse)
-        proposal = proposal.joined(chains.tuner(thorough=True).proposal(), 1 / count)
-    return Tilted(target, proposal, rng)
