@@ -119,7 +119,7 @@ class ImportanceNodes:
             nodes += [self._quantities.block(name) for name in self._names if name in regressed]
             count = int(np.clip(_TILTED_VALUES // (len(nodes) + 1), 2**14, 2**17))
             tilted = system.tilted_draws(nodes, count) if nodes else None
-            joint, is_sound = tilted or joint, tilted is not None or not system.reliability_sd().is_rough
+            joint, is_sound = tilted or joint, tilted is not None or system.reaches_variance
             for node in means.keys() & nodes:
                 means[node] = tilted.mean(node) if tilted else means[node] if is_sound else means[node].rough()
             means |= exact

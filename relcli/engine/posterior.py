@@ -63,6 +63,14 @@ class Posterior:
         particles = self._chains_of(cluster).particles
         return particles.z[particles.target.rows[unknown]]
 
+    def own_terms(self, node: Node) -> dict[Node, Array]:
+        """The terms of the likelihood that have just this node's unknowns, and their values where the chains are."""
+        found: dict[Node, Array] = {}
+        for cluster in self.factors.clusters([node]):
+            particles = self._chains_of(cluster).particles
+            found |= particles.values(term for term in particles.target.terms if term.unknowns == node.unknowns)
+        return found
+
     def particles(self, unknowns: Sequence[Unknown], rng: Generator) -> Particles:
         """Joint draws of the scores of these unknowns, and of all that are linked to them."""
         target = self.factors.target(unknowns)

@@ -12,7 +12,7 @@ from relcli.engine.draws import Draws, smaller_side
 from relcli.engine.estimates import Estimate, Moments, effective_size, plain_moments, standard_error
 from relcli.engine.factors import Factors
 from relcli.engine.scales import Scale
-from relcli.engine.tails.moments import Emphasis, Tails, kurtosis
+from relcli.engine.tails.moments import CHEAP_TILT, VARIANCE_TILT, Emphasis, Tails
 from relcli.model.graph import Array, Constant, Node
 from relcli.model.priors.base import ClosedForm
 from relcli.model.priors.scalar import Fixed
@@ -39,7 +39,8 @@ class Summary:
         return self.mean is not None and self.mcse is None
 
 
-_LONG_TAILED = 15.0  # a kurtosis
+_KURTOSIS = 15.0  # of a long tail
+_REACHED = 0.05  # the share by which the sd of the draws may differ from the true one
 _INFINITE = Estimate(math.inf, math.inf)
 
 
@@ -188,16 +189,30 @@ class Sampled(Marginal):
         other = Estimate(1 - mean.value, mean.mcse, None if mean.replicates is None else 1 - mean.replicates)
         return (mean, other, sd) if scale is Scale.RELIABILITY else (other, mean, sd)
 
+    @cached_property
+    def reaches_variance(self) -> bool:
+        """Whether the draws of R go as far as its variance lies, so that what is worked out from them has its error."""
+        scale, moments = self._smaller_side
+        plain = plain_moments(scale.of(self.values), self.chained).sd
+        return not moments.sd.is_rough and abs(plain.value - moments.sd.value) <= _REACHED * moments.sd.value
+
     @property
     def has_long_tail(self) -> bool:
-        """Whether few of the draws of R carry its variance, and so whatever is worked out from that."""
-        scale, moments = self._smaller_side
-        values = scale.of(self.values)
-        plain = plain_moments(values, self.chained)
-        return moments.sd.is_rough or moments.sd.value > 1.1 * plain.sd.value or kurtosis(values, plain) > _LONG_TAILED
+        """Whether few of the draws of R carry its variance."""
+        scale, (mean, sd) = self._smaller_side
+        if not self.reaches_variance:
+            return True
+        return bool(
+            sd.value and np.square(np.square((scale.of(self.values) - mean.value) / sd.value)).mean() > _KURTOSIS
+        )
 
     def tilted_draws(self, nodes: Sequence[Node], count: int) -> Draws | None:
-        """Weighted joint draws of R and these nodes, which reach as far as its variance lies. None if that fails."""
+        """Weighted joint draws of R and these nodes, which reach as far as its variance lies.
+
+        None if that fails, or is more work than it is worth.
+        """
+        if self._tails.work(self._node) > (CHEAP_TILT if self.reaches_variance else VARIANCE_TILT):
+            return None
         scale, moments = self._smaller_side
         also = {unknown for node in nodes for unknown in node.unknowns}
         tilt = self._tails.tilted(self._node, scale, moments, also)

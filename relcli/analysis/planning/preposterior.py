@@ -52,7 +52,7 @@ class Preposterior:
         )
         if self.sd.value and drawn.has_long_tail:
             tilted = drawn.tilted_draws([test.node for test in tests], max(count, _TILTED_DRAWS))
-            draws, self._is_sound = tilted or draws, tilted is not None
+            draws, self._is_sound = tilted or draws, tilted is not None or drawn.reaches_variance
         reliability = smaller_side(draws.values[target])
         self.weights = np.ones_like(reliability) if draws.weights is None else draws.weights
         self.tests, self._seed = {test.block: test for test in tests}, inference.seed

@@ -16,9 +16,10 @@ from relcli.engine.scales import Scale
 from relcli.engine.tails.quadrature import Quadrature
 from relcli.model import hazard
 from relcli.model.graph import Array, Constant, Node, Scaled, Sum, Unknown, scale, total
+from relcli.model.structure.bdd import Decision
 from relcli.model.structure.gates import Gated, Multilinear, Parallel
 
-_MOST_ENUMERATED = 12  # uncertain members of a vote or a decision diagram, for its variance
+_MOST_ENUMERATED = 12  # uncertain members of a gate, whose states can all be gone through for its variance
 _DEEPEST_CUT = 4  # members whose errors may add up
 
 
@@ -116,7 +117,9 @@ class Composition:
                 return None
             members.append(member)
         errors = sorted(member.error for member in members)
-        return (_through(gate, members) if gate else _in_series(members))._replace(error=sum(errors[-_DEEPEST_CUT:]))
+        if gate:
+            return _through(gate, members)._replace(error=sum(errors[-_DEEPEST_CUT:]))
+        return _in_series(members)._replace(error=errors[-1])
 
     def _integrated(self, node: Node) -> _Reliability | None:
         found = fails = self._quadrature.moments(node, Scale.FAILURE_PROBABILITY)
@@ -170,7 +173,7 @@ def _through(gate: Multilinear, members: Sequence[_Reliability]) -> _Reliability
     if isinstance(gate, Parallel):
         return mean._replace(sd=_sd_of_product(hazard.failure_probability(hazards), sds))
     if np.count_nonzero(sds) > _MOST_ENUMERATED:
-        return mean
+        return mean._replace(sd=math.sqrt(gate.variance(hazards, sds * sds))) if isinstance(gate, Decision) else mean
     # Any members with these means and variances will do, so each gets just two values.
     states = [_two_points(member) for member in members]
     uncertain = [index for index, state in enumerate(states) if state.shape[1] > 1]

@@ -28,7 +28,9 @@ from relcli.engine.tails.composition import Composition
 from relcli.engine.tails.pareto import UNRELIABLE, pareto_shape
 from relcli.engine.tails.screen import Screen
 from relcli.engine.tails.tilting import Tilted
-from relcli.model.graph import Array, Constant, Node, Unknown
+from relcli.model.graph import Array, Constant, Node, Unknown, ancestry
+from relcli.model.structure.bdd import Decision
+from relcli.model.structure.gates import Gated
 
 
 class Emphasis(IntEnum):
@@ -42,18 +44,19 @@ class Emphasis(IntEnum):
 class _Tolerance(NamedTuple):
     variation: float  # sd / mean, above which a few draws carry the mean
     unseen_mean: float  # the share of it that may lie beyond the draws
+    sd_error: float  # relative
 
 
-_CLOSE, _FOR_DETAIL = _Tolerance(2.2, 0.005), _Tolerance(3.5, 0.02)
+_CLOSE, _FOR_DETAIL = _Tolerance(2.2, 0.005, 0.015), _Tolerance(3.5, 0.02, 0.1)
 _UNSEEN_VARIANCE = 0.1
-_KURTOSIS = 60.0  # above which a few draws carry the variance
 _FEWEST_DRAWS = 5000  # A light tail is no reason to tilt, however few draws were asked for.
 _WIDELY_SPREAD = 1.5  # sd / mean
 _LONG_LOOK, _MOST_LONG_LOOKS = 2**17, 200  # draws, and quantities
 # Relative errors of a mean from so many: one that needs no tilt, and one that replicates can still be trusted to tell.
 _LONG_LOOK_ERROR, _HONEST_ERROR = 0.012, 0.05
-# In unknowns. The tilts for details are added up, with an overhead for each.
-_LARGEST_TILT = 250
+# The most work for a tilt, in unknowns. The tilts for details are added up, with an overhead for each.
+CHEAP_TILT, VARIANCE_TILT, _MEAN_TILT = 32, 120, 300
+_STEPS_AN_UNKNOWN = 20  # of a decision diagram
 _TILT_OVERHEAD, _ALL_DETAILS, _NARROWED_DETAILS = 15, 160, 45
 
 
@@ -63,7 +66,7 @@ class Tails:
         self.composition, self._screen = Composition(factors), Screen(factors, posterior)
         self._tilts: dict[tuple[Node, Scale, tuple[Unknown, ...]], Tilted | None] = {}
         self._long_draws: dict[Node, Array] = {}
-        self._spent = 0
+        self._spent = 0.0
 
     @np.errstate(all="ignore")
     def moments(self, node: Node, scale: Scale, draws: Draws, emphasis: Emphasis) -> Moments:
@@ -71,29 +74,39 @@ class Tails:
         values = scale.of(draws.values[node])
         plain = plain_moments(values, draws.is_chained(node))
         tolerance, count = _CLOSE if emphasis else _FOR_DETAIL, max(values.size, _FEWEST_DRAWS)
-        light = _are_light(values, plain, tolerance)
+        light = plain.sd.value <= tolerance.variation * plain.mean.value, plain.sd.relative_error <= tolerance.sd_error
         at_most = (1 / count, count**-0.5) if scale.is_probability else (math.inf, math.inf)
         found = _vouched(plain, light, at_most, tolerance)
         if _is_rough(found) and (composed := self.composition.moments(node, scale)):
             found = _better(found, composed)
+        sampled = found
         if _is_rough(found):
-            found = _better(found, _vouched(plain, light, self._unseen(node, scale, values, count), tolerance))
-        longer = None
-        if found.mean.is_rough and values.size < _LONG_LOOK and (longer := self._longer_look(node, scale, draws)):
-            found = _better(found, longer) if longer.mean.relative_error <= _LONG_LOOK_ERROR else found
-        with_sd = emphasis is Emphasis.VARIANCE and found.sd.is_rough
-        is_detail = emphasis is Emphasis.DETAIL
-        tilts = (found.mean.is_rough or with_sd) and (not is_detail or self._affords(node, longer))
-        if tilts and (tilt := self.tilted(node, scale, plain if with_sd else None)):
-            weighted = tilt.moments(is_detail)
-            # Where a tail carries the variance, the error of a mean from plain draws is itself too low.
-            found = _better(weighted, found) if found.mean is plain.mean else _better(found, weighted)
-        return _better(found, longer) if longer else found
+            sampled = _vouched(plain, light, self._unseen(node, scale, values, count), tolerance)
+        is_detail, longer = emphasis is Emphasis.DETAIL, None
+        if is_detail and _better(found, sampled).mean.is_rough and (longer := self._longer_look(node, scale, draws)):
+            sampled = _better(sampled, longer) if longer.mean.relative_error <= _LONG_LOOK_ERROR else sampled
+        best = _better(found, sampled)
+        if not _is_rough(found) or (is_detail and not best.mean.is_rough):
+            return best
+        work = self.work(node)
+        with_sd = emphasis is Emphasis.VARIANCE and best.sd.is_rough and work <= VARIANCE_TILT
+        # The screen is no proof. For the figure that matters most, a tilt is not spared where it is cheap.
+        checks = emphasis is Emphasis.VARIANCE and found.mean.is_rough and work <= CHEAP_TILT and _has_redundancy(node)
+        tilts = (best.mean.is_rough or with_sd or checks) and (not is_detail or self._affords(work, longer))
+        if tilts and work <= _MEAN_TILT and (tilt := self.tilted(node, scale, plain if with_sd else None)):
+            best = _better(found, _closer(sampled, tilt.moments(is_detail)))
+        return _better(best, longer) if longer else best
 
-    def _affords(self, node: Node, longer: Moments | None) -> bool:
+    def work(self, node: Node) -> float:
+        """About what a draw of the node costs, in unknowns."""
+        gates = (part.gate for part in ancestry([node]) if isinstance(part, Gated))
+        steps = sum(gate.size for gate in gates if isinstance(gate, Decision))
+        return len(self._factors.linked(node.unknowns)) + steps / _STEPS_AN_UNKNOWN
+
+    def _affords(self, work: float, longer: Moments | None) -> bool:
         """A tilt for a detail. Those that would only narrow an honest error must leave enough for the others."""
         is_needed = longer is None or longer.mean.is_rough
-        cost = _TILT_OVERHEAD + len(self._factors.linked(node.unknowns))
+        cost = _TILT_OVERHEAD + work
         if self._spent + cost > (_ALL_DETAILS if is_needed else _NARROWED_DETAILS):
             return False
         self._spent += cost
@@ -110,7 +123,7 @@ class Tails:
             self._long_draws |= self._posterior.draw(dict.fromkeys(nodes, 1) | {Constant(0.0): _LONG_LOOK}).values
         values = scale.of(self._long_draws[node])
         plain = plain_moments(values, draws.is_chained(node))
-        light = plain.mean.relative_error <= _HONEST_ERROR, kurtosis(values, plain) <= _KURTOSIS
+        light = plain.mean.relative_error <= _HONEST_ERROR, plain.sd.relative_error <= _HONEST_ERROR
         return _vouched(plain, light, self._unseen(node, scale, values, values.size), _FOR_DETAIL)
 
     def mean_without_variance(self, node: Node, scale: Scale, values: Array) -> Estimate:
@@ -121,7 +134,7 @@ class Tails:
 
     def _unseen(self, node: Node, scale: Scale, values: Array, draws: int) -> tuple[float, float]:
         if scale in (Scale.FAILURE_PROBABILITY, Scale.VALUE):
-            return self._screen.unseen(node, scale, draws)
+            return self._screen.unseen(node, scale, float(values.mean()), draws)
         # A reliability or an MTBF is high only where every member's is, so none can mask its tail.
         shape = pareto_shape(values)
         return 0.0 if shape < UNRELIABLE else math.inf, 0.0 if 2 * shape < UNRELIABLE else math.inf
@@ -135,23 +148,13 @@ class Tails:
         unknowns = tuple(self._factors.linked([*node.unknowns, *also]))
         key = (node, scale, unknowns)
         with suppress(StuckError):
-            if key not in self._tilts and len(unknowns) <= _LARGEST_TILT:
+            if key not in self._tilts:
                 self._tilts[key] = None
                 rng = keyed_generator([self._seed], f"tilt of {min(unknown.key for unknown in node.unknowns)}")
                 self._tilts[key] = Tilted.for_mean(self._posterior.particles(unknowns, rng), node, scale, rng)
             if (tilt := self._tilts.get(key)) and about and not tilt.covers_variance:
                 self._tilts[key] = tilt.for_variance(about)
         return self._tilts.get(key)
-
-
-def kurtosis(values: Array, moments: Moments) -> float:
-    if not 0 < moments.sd.value < math.inf:
-        return 0.0 if moments.sd.value == 0 else math.inf
-    return float(np.square(np.square((values - moments.mean.value) / moments.sd.value)).mean())
-
-
-def _are_light(values: Array, plain: Moments, tolerance: _Tolerance) -> tuple[bool, bool]:
-    return plain.sd.value <= tolerance.variation * plain.mean.value, kurtosis(values, plain) <= _KURTOSIS
 
 
 def _is_widely_spread(values: Array) -> bool:
@@ -166,6 +169,21 @@ def _vouched(plain: Moments, light: tuple[bool, bool], unseen: tuple[float, floa
         mean if light[0] and unseen[0] <= tolerance.unseen_mean * mean.value else mean.rough(),
         sd if light[1] and unseen[1] <= math.sqrt(_UNSEEN_VARIANCE) * sd.value else sd.rough(),
     )
+
+
+def _has_redundancy(node: Node) -> bool:
+    return any(isinstance(part, Gated) for part in ancestry([node]))
+
+
+def _closer(sampled: Moments, weighted: Moments) -> Moments:
+    """Each from the weighted draws, unless plain draws that see as much of the variance give it more closely."""
+    sees_less = not weighted.sd.is_rough and weighted.sd.value > sampled.sd.value * (1 + _UNSEEN_VARIANCE)
+
+    def choice(plain: Estimate, tilted: Estimate) -> Estimate:
+        agrees = tilted.minus(plain).is_noise and not sees_less
+        return plain if agrees and plain.mcse < tilted.mcse else tilted
+
+    return _better(Moments(*map(choice, sampled, weighted)), sampled)
 
 
 def _is_rough(moments: Moments) -> bool:

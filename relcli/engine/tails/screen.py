@@ -1,7 +1,9 @@
-"""Estimates, from a few hundred points, how much of a mean or a variance lies further out than the draws reach.
+"""Estimates, from two thousand points, how much of a mean or a variance lies further out than the draws reach.
 
-The draws themselves cannot show that: a tail that is masked by the other members where they fall may still carry the
-mean. So each score is moved out alone, and then all together, and each rise is priced by the normal tail beyond it.
+The draws themselves cannot show that: a tail that the other members mask where they fall may still carry the mean. So
+scores are moved out along rays, and the rise along each is priced by the normal tail beyond it. Each score has a ray
+alone, and rays with the other hazards raised, since redundancy fails only when several members do. In the last rays
+all scores move together.
 """
 
 import math
@@ -12,11 +14,14 @@ from scipy import special
 from relcli.engine.factors import Factors
 from relcli.engine.posterior import Posterior
 from relcli.engine.scales import Scale
-from relcli.model.graph import Array, Node, Program, Unknown, in_order
+from relcli.model.graph import Array, Node, Program, Unknown, add, in_order
 
-_RADII = np.array([3.5, 4, 4.5, 5, 5.7, 6.5, 7.5, 9, 11, 14])
-_TURNS = 48  # Beyond so many scores, several share a turn at moving alone.
-_TOGETHER = 8  # directions: hazards rise in all of them, and other scores rise or fall
+_RADII = np.array([0, 3.5, 4, 4.5, 5, 5.7, 6.5, 7.5, 9, 11, 14])
+_TURNS = 48  # Beyond so many scores, several share a ray.
+_RAISED = np.array([1.5, 3.0])  # the scores of the other hazards
+_TOGETHER = 8  # rays, in which the scores that are not of hazards take every mix of signs
+# The rays: up alone, down alone, up with the others raised, and together.
+_ENDS = np.cumsum([_TURNS, _TURNS, len(_RAISED) * _TURNS])
 
 
 class Screen:
@@ -25,37 +30,49 @@ class Screen:
         self._coordinates: dict[Node, Array] = {}
         self._scores = 0
 
-    def unseen(self, node: Node, scale: Scale, draws: float) -> tuple[float, float]:
+    def unseen(self, node: Node, scale: Scale, mean: float, draws: float) -> tuple[float, float]:
         """What lies beyond the furthest of so many draws: of the mean, and as the root of that of the variance."""
         for unknown in in_order(node.unknowns):
             self._place(unknown)
-        values = scale.of(Program([node])(self._coordinates)[0])
-        rises = np.nan_to_num(np.maximum(values[1:] - values[0], 0), posinf=1e150).reshape(len(_RADII), -1)
-        alone, together = rises[:, : 2 * _TURNS], rises[:, 2 * _TURNS :]
-        # Only what the single rises do not account for needs several scores at once.
-        joint = np.maximum(together.max(axis=1) - alone.sum(axis=1), 0)
-        beyond = np.minimum(special.ndtr(-_RADII), 1 / draws)
-        # Each shell is priced at its middle.
-        chances = np.convolve(-np.diff(beyond, append=0.0), [0.5, 0.5])[:-1]
-        rises = np.column_stack([alone, joint])
+        terms = self._posterior.own_terms(node)
+        values, *log_likelihoods = Program([node, *terms])(self._coordinates)
+        values = np.nan_to_num(scale.of(values), posinf=1e150).reshape(len(_RADII), -1)
+        rises = np.maximum(values[1:] - np.maximum(values[0], mean), 0)
+        up, down, raised, together = np.split(rises, _ENDS, axis=1)
+        # Of the rays on which several scores move, only what the single rises do not account for.
+        raised[:] = np.maximum(raised - np.tile(up, len(_RAISED)), 0)
+        together[:] = np.maximum(together - (up + down).sum(axis=1, keepdims=True), 0)
+        chances = _chances(draws)
+        if terms:
+            # The block's own records may rule out what its laws allow.
+            fit = add(*log_likelihoods).reshape(len(_RADII), -1)[1:] - np.median(add(*terms.values()))
+            chances *= np.exp(np.fmin(fit, 0))
         size = float(rises.max()) or 1.0
-        return float(chances @ rises.sum(axis=1)), size * math.sqrt(chances @ np.square(rises / size).sum(axis=1))
+        return float((chances * rises).sum()), size * math.sqrt((chances * np.square(rises / size)).sum())
 
     def _place(self, unknown: Unknown) -> Array:
-        """Its coordinates at the centre, and then at each radius in each direction."""
+        """Its coordinates at each radius on each ray."""
         if unknown not in self._coordinates:
             transport = self._factors.transport(unknown)
-            directions = np.array([self._next_direction(unknown) for _ in transport.cuts])
-            steps = (_RADII[:, None] * directions[:, None]).reshape(len(directions), -1)
-            z = np.hstack([np.zeros((len(steps), 1)), steps])
+            z = np.array([self._next_rays(unknown.prior.is_hazard).ravel() for _ in transport.cuts])
             if (chains := self._posterior.scores(unknown)) is not None:
                 z = np.median(chains, axis=1, keepdims=True) + z * np.maximum(chains.std(axis=1, keepdims=True), 1)
             self._coordinates[unknown] = transport(z, *map(self._place, unknown.parents)).x
         return self._coordinates[unknown]
 
-    def _next_direction(self, unknown: Unknown) -> Array:
+    def _next_rays(self, is_hazard: bool) -> Array:
+        """One score's values, of shape (radii, rays)."""
         index, self._scores = self._scores, self._scores + 1
-        alone = np.arange(_TURNS) == index % _TURNS
-        signs = 1 - 2 * (np.arange(_TOGETHER) >> index % 3 & (not unknown.prior.is_hazard))
+        own, radii = np.arange(_TURNS) == index % _TURNS, _RADII[:, None]
+        raised = [np.where(own, radii, level * is_hazard) for level in _RAISED]
+        signs = np.ones(_TOGETHER) if is_hazard else 1 - 2 * (np.arange(_TOGETHER) >> index % 3 & 1)
         # Two scores at r/√2 are as rare as one at r, and more are rarer still.
-        return np.concatenate([alone, -1.0 * alone, signs / math.sqrt(2)])
+        return np.hstack([radii * own, -radii * own, *raised, radii * signs / math.sqrt(2)])
+
+
+def _chances(draws: float) -> Array:
+    """Of the unseen stretch of each ray about each radius but 0, of shape (radii, rays)."""
+    shares = np.concatenate([np.ones(2 * _TURNS), special.ndtr(-_RAISED).repeat(_TURNS), np.full(_TOGETHER, 1 / 4)])
+    beyond = np.minimum(special.ndtr(-_RADII[1:, None]) * shares, 1 / draws)
+    between = -np.diff(beyond, axis=0, append=0.0)
+    return np.asarray((between + np.vstack([np.zeros_like(shares), between[:-1]])) / 2)

@@ -1,5 +1,6 @@
 """Reduced ordered binary decision diagrams (Bryant, 1986), for the parts of a diagram that share units."""
 
+import math
 import sys
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -12,6 +13,7 @@ from relcli.model.hazard import failure_probability, from_odds, reliability
 from relcli.model.structure.gates import Multilinear, stacked
 
 FALSE, TRUE = 0, 1
+_WIDEST_PAIRS = 1500  # nodes that a walk can be at between two variables
 
 
 class TooTangledError(Exception):
@@ -128,6 +130,10 @@ class Decision(Multilinear):
         edges = [*(np.flatnonzero(np.diff(variables)) + 1), len(order)]
         self._levels = [(int(variables[a]), slice(a, b)) for a, b in pairwise(edges)]
 
+    @property
+    def size(self) -> int:
+        return len(self._high)
+
     def _chunks(self, draws: int) -> Iterator[slice]:
         """Few enough draws at a time for the table to stay in the processor's cache."""
         width = max(2**19 // len(self._high), 32)
@@ -176,3 +182,28 @@ class Decision(Multilinear):
                 difference = failing[self._low[rows]] - failing[self._high[rows]]
                 result[variable, part] = np.einsum("ij,ij->j", arrival, difference)
         return result
+
+    def variance(self, hazards: Array, variances: Array) -> float:
+        """Of R, where the members' reliabilities are independent, with means e^(−hazards). NaN if that is too much work.
+
+        Two walks go down the diagram at once, and their branches at each variable have its variance as their covariance.
+        """
+        from scipy import sparse
+
+        works, fails = reliability(hazards), failure_probability(hazards)
+        reached, chances, pairs = np.array([len(self._high) - 1]), np.ones(1), np.ones((1, 1))
+        for variable, rows in reversed(self._levels):
+            ends = [np.where(reached >= rows.start, branch[reached], reached) for branch in (self._high, self._low)]
+            after, index = np.unique(ends, return_inverse=True)
+            if len(after) > _WIDEST_PAIRS:
+                return math.nan
+            high, low = (
+                sparse.csr_array((np.ones(len(reached)), (row, np.arange(len(reached)))), (len(after), len(reached)))
+                for row in index.reshape(2, -1)
+            )
+            mean, change = works[variable] * high + fails[variable] * low, low - high
+            pairs = mean @ (mean @ pairs).T + variances[variable] * (change @ (change @ pairs).T)
+            reached, chances = after, mean @ chances
+        rarer = int(chances.argmin())
+        variance = float(pairs[rarer, rarer] - chances[rarer] ** 2)
+        return variance if variance > 1e-10 * chances[rarer] ** 2 or not variances.any() else math.nan
