@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: setup run test lint format bench clean
+.PHONY: setup run test lint format verify bench clean
 
 setup: $(READY)
 
@@ -26,6 +26,9 @@ lint: $(READY)
 format: $(READY)
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
+
+verify: $(READY)
+	$(BIN)/python -m tests.verify
 
 bench: $(READY)
 	$(BIN)/python -m tests.benchmarks

@@ -83,11 +83,15 @@ def test_growth_gives_the_mode_the_bound_and_the_chance_of_being_on_track(cli, w
     assert last["classical"]["reliability"]["estimate"] == exactly(0.9)
 
 
-def test_a_sampled_mode_is_within_a_tenth_of_an_sd(cli, write):
-    # Beta(9, 1) × Beta(10, 2) is Beta(9, 3).
-    stated = study({"a": beta(9, 1), "b": beta(10, 2)}, phases=[{"name": "one"}])
-    mode = cli("growth", write("s.yaml", stated), "--format", "json").json["phases"][0]["mode"]
-    assert abs(mode - 0.8) < 0.1 * stats.beta.std(9, 3)
+@pytest.mark.parametrize(("a", "b"), [(9, 2), (200, 1)])
+def test_a_sampled_mode_has_the_error_that_it_claims(cli, write, a, b):
+    # Beta(a, 1) × Beta(a + 1, b) is Beta(a, b + 1).
+    name = write("s.yaml", study({"a": beta(a, 1), "b": beta(a + 1, b)}, phases=[{"name": "one"}]))
+    found = [cli("growth", name, "--format", "json", "--seed", seed).json["phases"][0] for seed in range(20)]
+    misses, errors = np.array([(phase["mode"] - (a - 1) / (a + b - 1), phase["mode_mcse"]) for phase in found]).T
+    assert np.abs(misses).max() < 0.1 * stats.beta.std(a, b + 1)
+    # The error also allows for smoothing, so it may be somewhat too large, but not too small.
+    assert stats.chi2.ppf(0.0005, 20) / 4 < np.square(misses / errors).sum() < stats.chi2.ppf(0.9995, 20) * 15 / 13
 
 
 def crow(cli, write, component, tests):

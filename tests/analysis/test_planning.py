@@ -5,7 +5,18 @@ import pytest
 from scipy import integrate, optimize, stats
 
 from relcli.analysis.planning import allocation
-from tests.support.studies import ERRORS, STUDIES, assert_within_error, beta, exactly, fixed, gamma, study
+from tests.support.studies import (
+    ERRORS,
+    STUDIES,
+    assert_within_error,
+    beta,
+    copies,
+    exactly,
+    fixed,
+    gamma,
+    lognormal,
+    study,
+)
 
 # Exact beliefs are tabulated on cells that are good to about this.
 TABULATED = 2e-4
@@ -166,3 +177,38 @@ def test_bad_requests(cli, write, arguments, message):
     outcome = cli("plan", write("s.yaml", THREE | {"requirements": [{"reliability": 0.5}]}), *arguments)
     assert outcome.status == 2
     assert message in outcome.err
+
+
+def learned(median, error_factor, trials, power):
+    """For q^power under a lognormal: its mean, its mean square, and the mean square of its mean given the failures."""
+    z = np.linspace(-9, 12, 3001)
+    q = median * error_factor ** (z / stats.norm.ppf(0.95))
+    q, weights = q[q < 1], stats.norm.pdf(z[q < 1]) / stats.norm.pdf(z[q < 1]).sum()
+    joint = stats.binom.pmf(np.arange(trials + 1)[:, None], trials, q) * weights
+    return (
+        weights @ q**power,
+        weights @ q ** (2 * power),
+        ((joint @ q**power) ** 2 / (joint.sum(axis=1) + 1e-300)).sum(),
+    )
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [
+        [(1e-3, 10, 100, 2)],
+        [(1e-3, 5, 1000, 3)],
+        [(1e-3, 10, 20, 1), (1e-2, 5, 30, 1)],
+        [(1e-3, 10, 2000, 1), (1e-2, 5, 1000, 1)],
+    ],
+    ids=["few outcomes", "many outcomes", "two short tests", "two long tests"],
+)
+def test_the_worth_of_tests_where_rare_bad_outcomes_carry_the_variance(plan, parts):
+    components = {f"p{index}": lognormal(*part[:2]) for index, part in enumerate(parts)}
+    system = copies(parts[0][3], "p0") if len(parts) == 1 else {"parallel": list(components)}
+    added = [word for name, part in zip(components, parts, strict=True) for word in ("--add", f"{name}={part[2]}")]
+    result = plan(study(components, system), *added)
+    mean, square, known = np.prod([learned(*part) for part in parts], axis=0)
+    # The oracle's grid meets the cut at 1 only to within a step.
+    for key, expected in (("sd_now", (square - mean**2) ** 0.5), ("expected_sd", (square - known) ** 0.5)):
+        assert_within_error(result, expected, key, oracle_error=1e-3 * expected)
+        assert result[f"{key}_mcse"] < 0.01 * expected

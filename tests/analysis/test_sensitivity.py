@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from scipy import optimize, stats
 
@@ -45,6 +46,21 @@ def test_the_break_even_is_where_the_probability_crosses_the_confidence(compare)
     # It is shown to two digits.
     assert limits["fall"]["weight"] == exactly(crossing, 0.01)
     assert (limits["rise"]["weight"], limits["rise"]["searched_to"]) == (None, 64)
+
+
+def test_a_sampled_break_even_has_the_error_that_it_claims(compare):
+    stated = study({"a": beta(38, 2), "b": beta(99, 1)}, tests=TRUSTING["tests"], requirements=[{"reliability": 0.84}])
+
+    def margin(weight):
+        others = stats.beta.ppf((np.arange(4000) + 0.5) / 4000, 99 * weight, weight)
+        return stats.beta.sf(0.84 / others, 38 * weight + 8, 2 * weight + 2).mean() - 0.8
+
+    crossing, seeds = optimize.brentq(margin, 0.01, 1), range(16)
+    falls = [
+        compare(stated, "--format", "json", "--seed", seed).json["studies"][0]["break_even"]["fall"] for seed in seeds
+    ]
+    low, high = stats.chi2.ppf([0.0005, 0.9995], len(seeds))
+    assert low < sum(((fall["weight"] - crossing) / fall["weight_mcse"]) ** 2 for fall in falls) < high
 
 
 def test_the_ranking_puts_the_leaned_on_prior_first_and_noise_as_none(compare):

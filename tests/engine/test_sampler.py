@@ -6,9 +6,10 @@ from scipy import stats
 
 import relcli
 from relcli.engine import posterior
-from relcli.engine.sampler import kernel
+from relcli.engine.inference import Inference
+from relcli.engine.sampler import kernel, search
 from tests.support import exact
-from tests.support.random_studies import random_block
+from tests.support.random_studies import RandomStudy, random_block
 from tests.support.studies import assert_within_error, beta, run, study
 
 HARD = {
@@ -89,6 +90,23 @@ def test_botts_rejection_algorithm_agrees():
     result = run(series_study(priors, 5, 2) | {"requirements": [{"reliability": 0.5}]})
     assert_within_error(result["blocks"]["system"]["posterior"], kept.mean(), oracle_error=stats.sem(kept))
     assert_within_error(result["requirements"][0], (kept > 0.5).mean(), "probability", stats.sem(kept > 0.5))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_no_likelihood_passes_its_ceiling(seed):
+    """Rejection sampling is exact, and a search needless, only if that holds."""
+    inference = Inference.of(relcli.load(RandomStudy(seed).study), seed)
+    target = inference.factors.target(inference.quantities.block("system").unknowns)
+    z = np.random.default_rng(seed).standard_normal((target.dimension, 4000)) * np.linspace(1, 4, 4000)
+    with np.errstate(all="ignore"):
+        assert -np.inf < target.log_likelihood(target.coordinates(z)[0]).max() <= target.ceiling + 1e-9
+
+
+@pytest.mark.parametrize("case", ["data far from the prior", "many components", "failure probabilities of 1e-6"])
+def test_a_series_of_betas_needs_no_search_whatever_the_conflict(case, monkeypatch):
+    monkeypatch.delattr(search, "anneal")
+    expected = exact.series_failure_probabilities(*HARD[case])[0]
+    assert_within_error(run(series_study(*HARD[case]), draws=5000)["blocks"]["system"]["failure_probability"], expected)
 
 
 def test_the_same_seed_gives_the_same_answer_with_or_without_threads(monkeypatch):

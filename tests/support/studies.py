@@ -20,6 +20,20 @@ def fixed(reliability, **keys):
     return {"model": "pass_fail", "prior": {"fixed": reliability}, **keys}
 
 
+def lognormal(median, error_factor, **keys):
+    form = {"median": median, "error_factor": error_factor}
+    return {"model": "pass_fail", "prior": {"failure_probability": form}, **keys}
+
+
+def mixture(*parts, model="pass_fail"):
+    """Each part is a share and a prior."""
+    return {"model": model, "prior": {"mixture": [{"share": share, "prior": prior} for share, prior in parts]}}
+
+
+def copies(count, block, need=1):
+    return {"copies": count, "of": block, "need": need}
+
+
 def gamma(shape, rate, **keys):
     return {"model": "exponential", "prior": {"gamma": {"shape": shape, "rate": rate}}, **keys}
 

@@ -149,7 +149,7 @@ class Preposterior:
         sets = (some for size in range(2, _INTERACTING + 1) for some in combinations(effects[:_INTERACTING], size))
         shared = [*effects, *map(math.prod, sets), *(added * effect for effect in effects), *broken_line(added)]
         fitted, left = least_squares(np.array(shared), target, weights)
-        # An effect that was fitted alone has the others' noise in it. So each is mended in turn, by a term and a factor.
+        # An effect that was fitted alone has the others' noise in it. So each is then mended in turn.
         for _, _, outcome in fits[:_INTERACTING] * (2 if fine else 0):
             line = broken_line(outcome, fine)
             fitted, left = least_squares(np.vstack([line, line * (fitted - target.min())]), target, weights)

@@ -184,9 +184,9 @@ class Decision(Multilinear):
         return result
 
     def variance(self, hazards: Array, variances: Array) -> float:
-        """Of R, where the members' reliabilities are independent, with means e^(−hazards). NaN if that is too much work.
+        """Of R, where the members' reliabilities are independent, with means e^(−hazards). NaN if it is too wide.
 
-        Two walks go down the diagram at once, and their branches at each variable have its variance as their covariance.
+        Two walks go down the diagram at once. At each variable, its variance is the covariance of their branches.
         """
         from scipy import sparse
 
