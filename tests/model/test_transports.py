@@ -16,7 +16,7 @@ FAR = np.linspace(-40, 40, 160_001)
 
 @pytest.mark.parametrize(("a", "b"), [(1, 1), (5000, 5), (8, 0.02), (0.1, 0.1), (1e9, 0.5)])
 def test_a_beta_has_its_quantiles_at_their_scores(a, b):
-    scores = SCORES[SCORES > (-4 if b < 0.5 else -6)]
+    scores = SCORES[(-4 if b < 0.5 else -6) < SCORES]
     hazards = np.exp(Beta(a, b).transport()(scores[None]).x)
     below = np.where(hazards < 1, special.betainc(b, a, -np.expm1(-hazards)), special.betaincc(a, b, np.exp(-hazards)))
     assert special.ndtri(below) == pytest.approx(scores, abs=2e-3)

@@ -31,9 +31,7 @@ def main(first=FIRST, count=COUNT):
             seconds.append(elapsed)
             print(f"{name:<26}{elapsed:5.1f} s  {outcome.result}  {outcome.detail}", flush=True)
     print(", ".join(f"{tally[result]} {result}" for result in ("right", "rough", "refused", "wrong")))
-    print(
-        f"With the oracle, the median study took {statistics.median(seconds):.1f} s and the longest {max(seconds):.0f} s."
-    )
+    print(f"Seconds a study, with the oracle: median {statistics.median(seconds):.1f}, most {max(seconds):.0f}.")
     return 1 if tally["wrong"] or tally["refused"] > MOST_REFUSED * count else 0
 
 

@@ -1,9 +1,9 @@
 """Decides whether plain draws give a mean and a variance, and if not, finds them by other means.
 
-1. A probability is at most 1, so a large enough mean cannot hide beyond the draws.
+1. A probability is at most 1, so large enough moments cannot hide beyond the draws.
 2. Otherwise a block of independent members gets its moments from theirs, and those from closed forms or quadrature.
-3. Otherwise the draws stand if their tail is light, and a screen finds nothing beyond it.
-4. Otherwise a detail, which has had few draws, gets many.
+3. Otherwise the draws stand if their tail is light, and a screen finds little beyond it.
+4. Otherwise a detail, which has had few draws, gets a long run.
 5. Otherwise draws are tilted into the tail.
 
 Where that fails too, the figure is *rough*: its error is infinite.
@@ -42,22 +42,26 @@ class Emphasis(IntEnum):
 
 
 class _Tolerance(NamedTuple):
+    """For plain draws to stand."""
+
     variation: float  # sd / mean, above which a few draws carry the mean
     unseen_mean: float  # the share of it that may lie beyond the draws
     sd_error: float  # relative
 
 
-_CLOSE, _FOR_DETAIL = _Tolerance(2.2, 0.005, 0.015), _Tolerance(3.5, 0.02, 0.1)
-_UNSEEN_VARIANCE = 0.1
+_QUOTED, _DETAIL = _Tolerance(2.2, 0.005, 0.015), _Tolerance(3.5, 0.02, 0.1)
+_UNSEEN_VARIANCE = 0.1  # as a share
 _FEWEST_DRAWS = 5000  # A light tail is no reason to tilt, however few draws were asked for.
-_WIDELY_SPREAD = 1.5  # sd / mean
-_LONG_LOOK, _MOST_LONG_LOOKS = 2**17, 200  # draws, and quantities
-# Relative errors of a mean from so many: one that needs no tilt, and one that replicates can still be trusted to tell.
-_LONG_LOOK_ERROR, _HONEST_ERROR = 0.012, 0.05
-# The most work for a tilt, in unknowns. The tilts for details are added up, with an overhead for each.
+
+_LONG_RUN, _MOST_IN_LONG_RUNS = 2**17, 200  # draws, and quantities
+_WIDELY_SPREAD = 1.5  # sd / mean, from which a quantity joins a long run
+_LONG_RUN_TOLERANCE = _Tolerance(18.0, 0.02, 0.1)  # an error of 5%, which replicates can still be trusted to tell
+_CLOSE_ENOUGH = 0.012  # the relative error of a long run's mean that no tilt need better
+
+# The most `work` for a tilt. Those for details are added up, with an overhead for each.
 CHEAP_TILT, VARIANCE_TILT, _MEAN_TILT = 32, 120, 300
-_STEPS_AN_UNKNOWN = 20  # of a decision diagram
 _TILT_OVERHEAD, _ALL_DETAILS, _NARROWED_DETAILS = 15, 160, 45
+_STEPS_AN_UNKNOWN = 20  # of a decision diagram
 
 
 class Tails:
@@ -65,79 +69,42 @@ class Tails:
         self._factors, self._posterior, self._seed = factors, posterior, seed
         self.composition, self._screen = Composition(factors), Screen(factors, posterior)
         self._tilts: dict[tuple[Node, Scale, tuple[Unknown, ...]], Tilted | None] = {}
-        self._long_draws: dict[Node, Array] = {}
+        self._long_runs: dict[Node, Array] = {}
         self._spent = 0.0
 
     @np.errstate(all="ignore")
     def moments(self, node: Node, scale: Scale, draws: Draws, emphasis: Emphasis) -> Moments:
         """Of a positive quantity."""
         values = scale.of(draws.values[node])
-        plain = plain_moments(values, draws.is_chained(node))
-        tolerance, count = _CLOSE if emphasis else _FOR_DETAIL, max(values.size, _FEWEST_DRAWS)
-        light = plain.sd.value <= tolerance.variation * plain.mean.value, plain.sd.relative_error <= tolerance.sd_error
-        at_most = (1 / count, count**-0.5) if scale.is_probability else (math.inf, math.inf)
-        found = _vouched(plain, light, at_most, tolerance)
-        if _is_rough(found) and (composed := self.composition.moments(node, scale)):
-            found = _better(found, composed)
-        sampled = found
-        if _is_rough(found):
-            sampled = _vouched(plain, light, self._unseen(node, scale, values, count), tolerance)
-        is_detail, longer = emphasis is Emphasis.DETAIL, None
-        if is_detail and _better(found, sampled).mean.is_rough and (longer := self._longer_look(node, scale, draws)):
-            sampled = _better(sampled, longer) if longer.mean.relative_error <= _LONG_LOOK_ERROR else sampled
-        best = _better(found, sampled)
-        if not _is_rough(found) or (is_detail and not best.mean.is_rough):
-            return best
-        work = self.work(node)
-        with_sd = emphasis is Emphasis.VARIANCE and best.sd.is_rough and work <= VARIANCE_TILT
+        plain, tolerance = plain_moments(values, draws.is_chained(node)), _QUOTED if emphasis else _DETAIL
+        certain = _vouched(plain, _most_unseen(scale, values), tolerance)
+        if not _is_rough(certain):
+            return plain
+        exact = self.composition.moments(node, scale) or Moments(plain.mean.rough(), plain.sd.rough())
+        if not _is_rough(exact):
+            # Draws that reach the variance have an honest error, and pair up with those of another run.
+            stands = not certain.mean.is_rough and not _exceeds(exact.sd, plain.sd)
+            return Moments(plain.mean if stands else exact.mean, exact.sd)
+        sampled = self._screened(node, scale, values, plain, tolerance)
+        if emphasis is Emphasis.DETAIL:
+            found = _better(exact, sampled)
+            return _better(found, self._of_detail(node, scale, draws, sampled)) if found.mean.is_rough else found
+        work, found = self.work(node), _better(exact, sampled)
+        for_variance = emphasis is Emphasis.VARIANCE and found.sd.is_rough and work <= VARIANCE_TILT
+        for_mean = found.mean.is_rough and work <= _MEAN_TILT
         # The screen is no proof. For the figure that matters most, a tilt is not spared where it is cheap.
-        checks = emphasis is Emphasis.VARIANCE and found.mean.is_rough and work <= CHEAP_TILT and _has_redundancy(node)
-        tilts = (best.mean.is_rough or with_sd or checks) and (not is_detail or self._affords(work, longer))
-        if tilts and work <= _MEAN_TILT and (tilt := self.tilted(node, scale, plain if with_sd else None)):
-            best = _better(found, _closer(sampled, tilt.moments(is_detail)))
-        return _better(best, longer) if longer else best
+        is_unproven = emphasis is Emphasis.VARIANCE and certain.mean.is_rough and exact.mean.is_rough
+        to_be_sure = is_unproven and work <= CHEAP_TILT and _has_redundancy(node)
+        if for_variance or for_mean or to_be_sure:
+            tilt = self.tilted(node, scale, plain if for_variance else None)
+            return _better(exact, _closer(sampled, tilt.moments(is_detail=False))) if tilt else found
+        return found
 
-    def work(self, node: Node) -> float:
-        """About what a draw of the node costs, in unknowns."""
-        gates = (part.gate for part in ancestry([node]) if isinstance(part, Gated))
-        steps = sum(gate.size for gate in gates if isinstance(gate, Decision))
-        return len(self._factors.linked(node.unknowns)) + steps / _STEPS_AN_UNKNOWN
-
-    def _affords(self, work: float, longer: Moments | None) -> bool:
-        """A tilt for a detail. Those that would only narrow an honest error must leave enough for the others."""
-        is_needed = longer is None or longer.mean.is_rough
-        cost = _TILT_OVERHEAD + work
-        if self._spent + cost > (_ALL_DETAILS if is_needed else _NARROWED_DETAILS):
-            return False
-        self._spent += cost
-        return True
-
-    def _longer_look(self, node: Node, scale: Scale, draws: Draws) -> Moments | None:
-        """From one long run for all the quantities that were drawn with this one and are as widely spread."""
-        if node not in self._long_draws:
-            spread = [other for other, values in draws.values.items() if _is_widely_spread(values)]
-            nodes = [other for other in spread if other not in self._long_draws]
-            if node not in nodes or len(self._long_draws) >= _MOST_LONG_LOOKS:
-                return None
-            nodes = list(dict.fromkeys([node, *nodes]))[: _MOST_LONG_LOOKS - len(self._long_draws)]
-            self._long_draws |= self._posterior.draw(dict.fromkeys(nodes, 1) | {Constant(0.0): _LONG_LOOK}).values
-        values = scale.of(self._long_draws[node])
-        plain = plain_moments(values, draws.is_chained(node))
-        light = plain.mean.relative_error <= _HONEST_ERROR, plain.sd.relative_error <= _HONEST_ERROR
-        return _vouched(plain, light, self._unseen(node, scale, values, values.size), _FOR_DETAIL)
-
+    @np.errstate(all="ignore")
     def mean_without_variance(self, node: Node, scale: Scale, values: Array) -> Estimate:
         """No number of draws gives such a mean an error, but quadrature may."""
-        with np.errstate(all="ignore"):
-            found = self.composition.moments(node, scale)
-            return found.mean if found and not found.mean.is_rough else Estimate(float(values.mean()), math.inf)
-
-    def _unseen(self, node: Node, scale: Scale, values: Array, draws: int) -> tuple[float, float]:
-        if scale in (Scale.FAILURE_PROBABILITY, Scale.VALUE):
-            return self._screen.unseen(node, scale, float(values.mean()), draws)
-        # A reliability or an MTBF is high only where every member's is, so none can mask its tail.
-        shape = pareto_shape(values)
-        return 0.0 if shape < UNRELIABLE else math.inf, 0.0 if 2 * shape < UNRELIABLE else math.inf
+        found = self.composition.moments(node, scale)
+        return found.mean if found and not found.mean.is_rough else Estimate(float(values.mean()), math.inf)
 
     @np.errstate(all="ignore")
     def tilted(self, node: Node, scale: Scale, about: Moments | None, also: Iterable[Unknown] = ()) -> Tilted | None:
@@ -152,9 +119,67 @@ class Tails:
                 self._tilts[key] = None
                 rng = keyed_generator([self._seed], f"tilt of {min(unknown.key for unknown in node.unknowns)}")
                 self._tilts[key] = Tilted.for_mean(self._posterior.particles(unknowns, rng), node, scale, rng)
-            if (tilt := self._tilts.get(key)) and about and not tilt.covers_variance:
+            if (tilt := self._tilts[key]) and about and not tilt.covers_variance:
                 self._tilts[key] = tilt.for_variance(about)
-        return self._tilts.get(key)
+        return self._tilts[key]
+
+    def work(self, node: Node) -> float:
+        """About what a draw of the node costs, in unknowns."""
+        gates = (part.gate for part in ancestry([node]) if isinstance(part, Gated))
+        steps = sum(gate.size for gate in gates if isinstance(gate, Decision))
+        return len(self._factors.linked(node.unknowns)) + steps / _STEPS_AN_UNKNOWN
+
+    def _screened(self, node: Node, scale: Scale, values: Array, plain: Moments, tolerance: _Tolerance) -> Moments:
+        if scale in (Scale.FAILURE_PROBABILITY, Scale.VALUE):
+            unseen = self._screen.unseen(node, scale, plain.mean.value, max(values.size, _FEWEST_DRAWS))
+        else:
+            # A reliability or an MTBF is high only where every member's is, so none can mask its tail.
+            shape = pareto_shape(values)
+            unseen = (0.0 if shape < UNRELIABLE else math.inf, 0.0 if 2 * shape < UNRELIABLE else math.inf)
+        of_mean, of_variance = map(min, unseen, _most_unseen(scale, values))
+        mean, sd = _vouched(plain, (of_mean, of_variance), tolerance)
+        # Replicates that miss much of the variance understate the error of their mean.
+        return Moments(Estimate(mean.value, math.hypot(mean.mcse, of_mean)) if sd.is_rough else mean, sd)
+
+    def _of_detail(self, node: Node, scale: Scale, draws: Draws, sampled: Moments) -> Moments:
+        if (long_run := self._long_run(node, draws)) is not None:
+            values = scale.of(long_run)
+            plain = plain_moments(values, draws.is_chained(node))
+            sampled = self._screened(node, scale, values, plain, _LONG_RUN_TOLERANCE)
+        if sampled.mean.relative_error <= _CLOSE_ENOUGH:
+            return sampled
+        # Tilts that would only narrow an honest error must leave enough for those that are needed.
+        cost = _TILT_OVERHEAD + self.work(node)
+        if self._spent + cost > (_ALL_DETAILS if sampled.mean.is_rough else _NARROWED_DETAILS):
+            return sampled
+        self._spent += cost
+        tilt = self.tilted(node, scale, None)
+        return _closer(sampled, tilt.moments(is_detail=True)) if tilt else sampled
+
+    def _long_run(self, node: Node, draws: Draws) -> Array | None:
+        """One run serves all the quantities that were drawn with this one and are as widely spread."""
+        room = _MOST_IN_LONG_RUNS - len(self._long_runs)
+        if node not in self._long_runs and room > 0 and _is_widely_spread(draws.values[node]):
+            waiting = (other for other in draws.values if other is not node and other not in self._long_runs)
+            nodes = [node, *(other for other in waiting if _is_widely_spread(draws.values[other]))][:room]
+            # What is asked of a constant is a plain count of draws, however slowly the nodes mix.
+            run = self._posterior.draw(dict.fromkeys(nodes, 1) | {Constant(0.0): _LONG_RUN})
+            self._long_runs |= {other: run.values[other] for other in nodes}
+        return self._long_runs.get(node)
+
+
+def _most_unseen(scale: Scale, values: Array) -> tuple[float, float]:
+    """As `Screen.unseen`, if whatever the draws missed were as large as it can be."""
+    chance = 1 / max(values.size, _FEWEST_DRAWS)
+    return (chance, math.sqrt(chance)) if scale.is_probability else (math.inf, math.inf)
+
+
+def _vouched(plain: Moments, unseen: tuple[float, float], tolerance: _Tolerance) -> Moments:
+    """Each as it is if its draws have a light tail, and little can lie beyond them; and otherwise rough."""
+    mean, sd = plain
+    mean_holds = sd.value <= tolerance.variation * mean.value and unseen[0] <= tolerance.unseen_mean * mean.value
+    sd_holds = sd.relative_error <= tolerance.sd_error and unseen[1] <= math.sqrt(_UNSEEN_VARIANCE) * sd.value
+    return Moments(mean if mean_holds else mean.rough(), sd if sd_holds else sd.rough())
 
 
 def _is_widely_spread(values: Array) -> bool:
@@ -162,25 +187,19 @@ def _is_widely_spread(values: Array) -> bool:
     return values.shape[1] > 1 and any(deviation(x) > _WIDELY_SPREAD * x.mean() > 0 for x in (values, 1 / values))
 
 
-def _vouched(plain: Moments, light: tuple[bool, bool], unseen: tuple[float, float], tolerance: _Tolerance) -> Moments:
-    """Each as it is if its draws have a light tail, and little can lie beyond them; and otherwise rough."""
-    mean, sd = plain
-    return Moments(
-        mean if light[0] and unseen[0] <= tolerance.unseen_mean * mean.value else mean.rough(),
-        sd if light[1] and unseen[1] <= math.sqrt(_UNSEEN_VARIANCE) * sd.value else sd.rough(),
-    )
-
-
 def _has_redundancy(node: Node) -> bool:
     return any(isinstance(part, Gated) for part in ancestry([node]))
 
 
+def _exceeds(true_sd: Estimate, seen_sd: Estimate) -> bool:
+    return not true_sd.is_rough and true_sd.value > (1 + _UNSEEN_VARIANCE) * seen_sd.value
+
+
 def _closer(sampled: Moments, weighted: Moments) -> Moments:
     """Each from the weighted draws, unless plain draws that see as much of the variance give it more closely."""
-    sees_less = not weighted.sd.is_rough and weighted.sd.value > sampled.sd.value * (1 + _UNSEEN_VARIANCE)
 
     def choice(plain: Estimate, tilted: Estimate) -> Estimate:
-        agrees = tilted.minus(plain).is_noise and not sees_less
+        agrees = tilted.minus(plain).is_noise and not _exceeds(weighted.sd, sampled.sd)
         return plain if agrees and plain.mcse < tilted.mcse else tilted
 
     return _better(Moments(*map(choice, sampled, weighted)), sampled)
@@ -194,6 +213,7 @@ def _better(first: Moments, second: Moments) -> Moments:
     """Each of the first unless it is rough. Of two rough ones the larger, since draws fall short of a tail."""
 
     def choice(one: Estimate, other: Estimate) -> Estimate:
-        return other if one.is_rough and (not other.is_rough or other.value > one.value) else one
+        is_larger = other.value > one.value or math.isnan(one.value)
+        return other if one.is_rough and (is_larger or not other.is_rough) else one
 
     return Moments(*map(choice, first, second))
