@@ -5,8 +5,9 @@ module tree gives Birnbaum's measure for all of them. Other blocks are forced to
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,13 @@ _FORCING_WORK, _SAMPLED_FORCING_WORK = 900_000, 300_000
 _REGRESSION_DRAWS = 256  # from each replicate
 _TILTED_VALUES = 2**22  # draws × nodes
 _QUADRATURE_ERROR = 1e-3  # relative, at most
+
+
+class _Sample(NamedTuple):
+    means: dict[Node, Estimate]
+    draws: Draws
+    regressed: Collection[str]  # the blocks whose shares are to come from those draws
+    is_sound: bool = True  # whether the draws reach as far as the system's variance lies
 
 
 class ImportanceNodes:
@@ -108,27 +116,15 @@ class ImportanceNodes:
 
     def results(self, draws: Draws, marginals: Mapping[Node, Marginal]) -> dict[str, Importance]:
         system = marginals[self._system]
-        means = {node: draws.mean(node) for node in self.averaged}
+        blocks = {name: marginals[self._quantities.block(name)] for name in self._names}
         regressed = {name for name in self._names if not self._has_closed_forms(name)}
-        joint, is_sound = draws.head(_REGRESSION_DRAWS), True
+        sample = _Sample({node: draws.mean(node) for node in self.averaged}, draws.head(_REGRESSION_DRAWS), regressed)
         if isinstance(system, Sampled) and system.has_long_tail:
-            exact = self._exact_means()
-            regressed |= {n for n in self._names if marginals[self._quantities.block(n)].reliability_sd().is_rough}
-            regressed = {name for name in regressed if not self._determines_the_system(name)}
-            nodes = [node for node in means if node not in exact and node.unknowns]
-            nodes += [self._quantities.block(name) for name in self._names if name in regressed]
-            count = int(np.clip(_TILTED_VALUES // (len(nodes) + 1), 2**14, 2**17))
-            tilted = system.tilted_draws(nodes, count) if nodes else None
-            joint, is_sound = tilted or joint, tilted is not None or system.reaches_variance
-            for node in means.keys() & nodes:
-                means[node] = tilted.mean(node) if tilted else means[node] if is_sound else means[node].rough()
-            means |= exact
-
+            sample = self._in_the_tail(sample, system, blocks)
         found = {}
-        for name in self._names:
-            block = marginals[self._quantities.block(name)]
+        for name, block in blocks.items():
             birnbaum, improvement = (
-                means[nodes[name]] if name in nodes else None for nodes in (self._birnbaum, self._improvement)
+                sample.means[nodes[name]] if name in nodes else None for nodes in (self._birnbaum, self._improvement)
             )
             if birnbaum and self._has_closed_forms(name):
                 improvement = _product(birnbaum, block.mean_failure_probability())
@@ -136,14 +132,30 @@ class ImportanceNodes:
                 share = Estimate(0.0)
             elif self._determines_the_system(name):
                 share = Estimate(1.0)
-            elif name in regressed and self._quantities.block(name) in joint.values:
-                share = self._share_by_regression(name, joint)
-                share = share if is_sound else share.rough()
+            elif name in sample.regressed:
+                share = self._share_by_regression(name, sample.draws)
+                share = share if sample.is_sound else share.rough()
             else:
                 assert birnbaum
                 share = _share_of_independent(_product(birnbaum, block.reliability_sd()), system.reliability_sd())
             found[name] = Importance(birnbaum, improvement, share)
         return found
+
+    def _in_the_tail(self, plain: _Sample, system: Sampled, blocks: Mapping[str, Marginal]) -> _Sample:
+        """Exact means where there are any, and tilted draws for the rest."""
+        exact = self._exact_means()
+        sampled = [node for node in plain.means if node not in exact and node.unknowns]
+        regressed = [
+            name
+            for name, block in blocks.items()
+            if (name in plain.regressed or block.reliability_sd().is_rough) and not self._determines_the_system(name)
+        ]
+        nodes = [*sampled, *map(self._quantities.block, regressed)]
+        count = int(np.clip(_TILTED_VALUES // (len(nodes) + 1), 2**14, 2**17))
+        if tilted := system.tilted_draws(nodes, count) if nodes else None:
+            return _Sample(plain.means | exact | {node: tilted.mean(node) for node in sampled}, tilted, set(regressed))
+        rough = {} if system.reaches_variance else {node: plain.means[node].rough() for node in sampled}
+        return plain._replace(means=plain.means | exact | rough, is_sound=system.reaches_variance)
 
     def _exact_means(self) -> dict[Node, Estimate]:
         """Of the measures that are straight lines in the reliabilities of independent members."""

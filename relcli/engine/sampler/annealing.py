@@ -29,8 +29,8 @@ _MAX_STEPS = 300
 _SMALLEST_STEP = 0.04  # of a move, where 1 is a fresh draw
 # At this temperature a mode with a millionth of the posterior still has a thirtieth of the particles.
 _WARM = 0.25
-_OFFSETS = 2**15
-_CHANCE = 4.0  # standard errors
+_OFFSETS = 2**15  # places to start in the random numbers that the moves share
+_CHANCE = 4.0  # standard errors of an island's mean
 
 
 class Arrivals(NamedTuple):
@@ -113,6 +113,7 @@ class _Islands:
     def _move(self, temperature: Array, centre: Floats, spread: Floats) -> None:
         """A Crank-Nicolson step (Cotter and others, 2013) of some scores. Each particle draws how many, and how far."""
         rng, shape = self._rng, self.z.shape
+        # Both are spread evenly in their logarithms, with extra weight on all the scores and on a fresh draw.
         shares = (self._counts ** -np.clip(rng.uniform(-0.3, 1.2, (2, *shape[1:])), 0, None)).astype(np.float32)
         step = np.minimum(_SMALLEST_STEP ** rng.uniform(-0.4, 1, shape[1:]), 1.0).astype(np.float32)
         uniforms, normals = (

@@ -19,6 +19,7 @@ from relcli.model.graph import Array
 CHAINS = 4096
 _FORGOTTEN = 0.08  # a correlation, five times what chance gives so many chains
 _DRIFTING = 4.0  # standard errors of the shift in a mean
+_OUTLYING = 4.5  # a score
 _DRAINING_SWEEPS = 5
 _ROUNDS = 9  # of tuning
 _SWEEPS = (10, 16, 32, 64, 128, 256)  # in a round, by how many rounds have failed to forget in theirs
@@ -84,11 +85,13 @@ def _once_forgotten(chains: Chains, before: Array, sweeps: int, pulse: Callable[
 
 
 def _watched(particles: Particles) -> Array:
-    """What must mix, a row each: the scores, the likelihood, and the hazards of the tested blocks."""
+    """What must mix, a row each: the scores, the likelihood, the tested hazards, and which scores are outlying."""
     seen = dict.fromkeys(node for term in particles.target.terms for node in term.inputs if len(node.unknowns) > 1)
     # The root of a hazard shows whether its large values move, which its logarithm would hide.
     roots = [np.sqrt(np.minimum(values, 10)) for values in particles.values(seen).values() if values.ndim == 1]
-    return np.vstack([particles.z, particles.log_likelihood(), *roots])
+    # Even one chain that stays alone in a mode shows in this. It may hold a mode that all the others should be in.
+    outlying = np.abs(particles.z) > _OUTLYING
+    return np.vstack([particles.z, particles.log_likelihood(), *roots, outlying])
 
 
 def _dots(first: Array, second: Array) -> Array:

@@ -134,9 +134,6 @@ class Normals:
         shares = np.append((1 - share) * self.shares, share * other.shares)
         return Normals(shares, np.vstack([self.means, other.means]), np.concatenate([self.roots, other.roots]))
 
-    def widened(self, factor: float) -> "Normals":
-        return Normals(self.shares, self.means, factor * self.roots)
-
 
 def standard(dimension: int) -> Normals:
     root = np.eye(dimension) if dimension <= MOST_CORRELATED else np.ones(dimension)

@@ -24,7 +24,8 @@ _FEWEST_EFFECTIVE = 100  # of the pilot's draws, for them to stand for the route
 _FORWARD = (2, 256)  # islands, and particles on each
 _FLATTENED = (24, 48)  # in one round
 _MOST_FLATTENED = 20  # unknowns on one island: with more, their joint bulk drowns the modes in which few stand out
-_LEAST_SPREAD, _WIDEST_SPREAD = 3.0, 40.0
+_LEAST_SPREAD, _WIDEST_SPREAD = 3.0, 300.0
+_WIDEST_GUESS = 40.0  # while the headroom is known only from the ceiling
 _LEAST_MOVES, _MOST_MOVES = 5, 14  # after each step in temperature; between these, as many as the spread
 # The deeper in the laws' tails a mode can lie, the fewer islands find it. Each so much headroom takes another round.
 _HEADROOM_A_ROUND, _MOST_ROUNDS = 9.0, 5
@@ -32,7 +33,7 @@ _HEADROOM_A_ROUND, _MOST_ROUNDS = 9.0, 5
 _AGREES, _HOPELESS = 4.0, 20.0
 _NEARBY = 2.0  # in every score
 _WITNESSES = 4  # islands that must agree with the best, or it may have been found by luck, and a better one missed
-_FURTHER_ROUNDS = 4  # to find them, each with more moves
+_FURTHER_ROUNDS, _MORE_MOVES = 4, 1.5  # to find them, each with so many times the moves of the last
 
 
 class StuckError(Exception):
@@ -80,11 +81,11 @@ def _by_rejection(target: Target, z: Array, log_likelihood: Array, count: int, r
 def _routes(target: Target, forward: Arrivals, rng: Generator, pulse: Callable[[float], None]) -> list[Arrivals]:
     routes, groups, further = [forward], _groups_to_flatten(target.groups), 0
     # The ceiling can be far above what any values reach. The first round spreads widely enough to show what that is.
-    widest = _spread_for(target.ceiling - forward.log_evidence.max())
+    widest = min(_spread_for(target.ceiling - forward.log_evidence.max()), _WIDEST_GUESS)
     spread = _spread_for(_headroom(routes))
     while further <= _FURTHER_ROUNDS:
         spreads = _spreads(target, groups, (max(spread / 2, _LEAST_SPREAD), max(spread, widest)), rng)
-        moves = round(float(np.clip(spread, _LEAST_MOVES, _MOST_MOVES)) * 1.5**further)
+        moves = round(float(np.clip(spread, _LEAST_MOVES, _MOST_MOVES)) * _MORE_MOVES**further)
         routes.append(anneal(target, spreads, _FLATTENED[1], moves, rng, pulse))
         if not any(np.isfinite(route.log_evidence).any() for route in routes):
             raise StuckError("found no values under which the records can happen")
