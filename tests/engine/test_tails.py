@@ -10,7 +10,7 @@ from relcli.engine.tails import moments
 from relcli.engine.tails.pareto import pareto_shape
 from tests.support import exact
 from tests.support.convolution import posterior
-from tests.support.studies import assert_within_error, beta, codes, copies, lognormal, mixture, run, study
+from tests.support.studies import assert_within_error, beta, codes, copies, gamma, lognormal, mixture, run, study
 
 
 def moment(median, error_factor, power):
@@ -93,6 +93,24 @@ def test_the_mtbf_and_the_rate_under_a_wide_lognormal():
     assert_within_error(block["failure_rate"], 1e-6 * law.mean())
     assert_within_error(block["mtbf"], 1e6 * law.mean())
     assert_within_error(block["mtbf"], 1e6 * law.std(), "sd")
+
+
+def test_a_rare_good_part_of_a_mixture_carries_the_mean_mtbf_of_a_series():
+    parts = [(1 - 1e-6, {"gamma": {"shape": 10, "rate": 1e4}}), (1e-6, {"gamma": {"shape": 10, "rate": 1e12}})]
+    components = {"a": mixture(*parts, model="exponential"), "b": gamma(10, 1e12), "c": gamma(10, 1e12)}
+    mtbf = run(study(components, mission_time=1))["blocks"]["system"]["mtbf"]
+    # With the rare part the rate is Gamma(30, 1e12). With the other, b and c add a few parts in a hundred million.
+    assert_within_error(mtbf, 1e-6 * 1e12 / 29 + 1e4 / 9)
+
+
+def test_it_also_carries_a_small_mean_reliability_under_system_tests():
+    components = {"a": mixture((1 - 1e-6, {"beta": [10, 1e8]}), (1e-6, {"beta": [5, 5]})), "b": beta(9, 1)}
+    found = run(study(components, tests=[{"of": "system", "trials": 1, "failures": 1}]))["blocks"]["system"]
+    first, second = (
+        ((1 - 1e-6) * stats.beta(10, 1e8).moment(k) + 1e-6 * stats.beta(5, 5).moment(k)) * stats.beta(9, 1).moment(k)
+        for k in (1, 2)
+    )
+    assert_within_error(found["posterior"], (first - second) / (1 - first))
 
 
 SKEWED = {"a": (1e-4, 10), "b": (2e-4, 5), "c": (5e-5, 10)}

@@ -36,6 +36,13 @@ def test_the_excess_keeps_a_gamma_exact_far_beyond_its_table(shape, tabulated):
     assert found == pytest.approx(expected, abs=2e-3)
 
 
+def test_a_gamma_whose_shape_varies_has_its_quantiles_at_their_scores():
+    rng = np.random.default_rng(0)
+    shapes, scores = np.exp(rng.uniform(-4, 15, 5000)), rng.uniform(-3.5, 5.5, 5000)
+    found = special.gammaincc(shapes, np.exp(log_gamma_at(scores, shapes).x))
+    assert -special.ndtri(found) == pytest.approx(scores, abs=3e-3)
+
+
 def test_each_part_of_a_mixture_keeps_its_share_however_small():
     shares, values = (1e-60, 1 - 0.2 - 1e-9, 1e-9, 0.2), (1.0, 2.0, 3.0, 4.0)
     transport = Mixture(shares, tuple(map(Fixed, values))).update(Evidence()).transport()

@@ -130,12 +130,11 @@ class Tails:
         return len(self._factors.linked(node.unknowns)) + steps / _STEPS_AN_UNKNOWN
 
     def _screened(self, node: Node, scale: Scale, values: Array, plain: Moments, tolerance: _Tolerance) -> Moments:
-        if scale in (Scale.FAILURE_PROBABILITY, Scale.VALUE):
-            unseen = self._screen.unseen(node, scale, plain.mean.value, max(values.size, _FEWEST_DRAWS))
-        else:
-            # A reliability or an MTBF is high only where every member's is, so none can mask its tail.
+        unseen = self._screen.unseen(node, scale, plain.mean.value, max(values.size, _FEWEST_DRAWS))
+        if scale in (Scale.RELIABILITY, Scale.RECIPROCAL):
+            # These are also high where every hazard is a little low. No ray goes there, but the draws show that tail.
             shape = pareto_shape(values)
-            unseen = (0.0 if shape < UNRELIABLE else math.inf, 0.0 if 2 * shape < UNRELIABLE else math.inf)
+            unseen = (unseen[0] if shape < UNRELIABLE else math.inf, unseen[1] if 2 * shape < UNRELIABLE else math.inf)
         of_mean, of_variance = map(min, unseen, _most_unseen(scale, values))
         mean, sd = _vouched(plain, (of_mean, of_variance), tolerance)
         # Replicates that miss much of the variance understate the error of their mean.

@@ -100,7 +100,8 @@ class Tilted:
             _, values, weights = self._draw((), count)
             mean, sd = moments = weighted_moments(values, weights)
             short = max(mean.relative_error / wanted, sd.relative_error / _SD_WANTED if self.covers_variance else 0)
-            if not short > 1 or count >= most:
+            is_hopeless = mean.relative_error * math.sqrt(count / most) > 2 * _MEAN_ACCEPTED
+            if not short > 1 or count >= most or is_hopeless:
                 break
             count = min(math.ceil(1.3 * count * min(short, 30) ** 2), most)
         return Moments(

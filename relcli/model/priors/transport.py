@@ -8,9 +8,11 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from relcli.model.graph import Array
@@ -18,6 +20,7 @@ from relcli.model.graph import Array
 # Tables of quantiles reach this score, which one draw in a billion passes. Beyond it they go on in a straight line.
 SCORE_LIMIT = 6.0
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
+_LOG_GAMMA_SHAPES, _GAMMA_SCORES = np.linspace(-3, 13, 321), np.linspace(-SCORE_LIMIT, SCORE_LIMIT, 241)
 
 
 class Mapped(NamedTuple):
@@ -139,6 +142,38 @@ class Strata(Transport):
         return Mapped(x, excess if excess.any() else 0.0)
 
 
+def _log_gamma_quantile(z: Array, shape: Array) -> Array:
+    # For a small shape the quantile underflows, but is then the first term of its series.
+    x = (special.log_ndtr(z) + special.gammaln(shape + 1)) / shape
+    large = x > -40
+    x[large] = np.log(special.gammaincinv(shape[large], special.ndtr(z[large])))
+    return np.asarray(x)
+
+
+@cache
+def _gamma_table() -> Array:
+    """Those quantiles on a grid, scaled so that they change slowly with the shape."""
+    shape, z = np.meshgrid(np.exp(_LOG_GAMMA_SHAPES), _GAMMA_SCORES, indexing="ij")
+    return np.asarray((_log_gamma_quantile(z, shape) - np.log(shape)) * shape / np.sqrt(shape + 1))
+
+
+def _interpolated_log_gamma_quantile(z: Array, shape: Array) -> Array:
+    """Ten times as quick. Shapes beyond the table are worked out in full."""
+
+    def cells(values: Array, grid: Array) -> tuple[NDArray[np.intp], Array]:
+        position = np.nan_to_num((values - grid[0]) / (grid[1] - grid[0]))
+        cell = np.clip(position, 0, len(grid) - 2).astype(np.intp)
+        return cell, position - cell
+
+    table, log_shape = _gamma_table(), np.log(shape)
+    (row, down), (column, across) = cells(log_shape, _LOG_GAMMA_SHAPES), cells(z, _GAMMA_SCORES)
+    low, high = ((1 - across) * table[r, column] + across * table[r, column + 1] for r in (row, row + 1))
+    x: Array = log_shape + (low + down * (high - low)) * np.sqrt(shape + 1) / shape
+    beyond = (down < 0) | (down > 1)
+    x[beyond] = _log_gamma_quantile(z[beyond], shape[beyond])
+    return x
+
+
 def log_gamma_at(z: Array, shape: Array) -> Mapped:
     """ln of the Gamma(shape, 1) quantile at a score, where each draw has a shape of its own."""
 
@@ -146,10 +181,7 @@ def log_gamma_at(z: Array, shape: Array) -> Mapped:
         return np.asarray(shape * x - np.exp(x) - special.gammaln(shape))
 
     within, shape = np.broadcast_arrays(np.clip(z, -SCORE_LIMIT, SCORE_LIMIT), shape)
-    # For a small shape the quantile underflows, but is then the first term of its series.
-    x = (special.log_ndtr(within) + special.gammaln(shape + 1)) / shape
-    large = x > -40
-    x[large] = np.log(special.gammaincinv(shape[large], special.ndtr(within[large])))
+    x = _interpolated_log_gamma_quantile(within, shape)
     if (within == z).all():
         return Mapped(x)
     log_slope = normal_log_density(within) - log_density(x)
