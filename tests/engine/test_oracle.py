@@ -126,7 +126,7 @@ def test_lifetimes_under_conflict(model):
 
 def test_a_shared_unit_is_refused():
     study = {"components": {"a": pass_fail({"beta": [9, 1]})}, "system": {"parallel": ["a", "a"]}}
-    with pytest.raises(NotImplementedError, match="twice"):
+    with pytest.raises(ValueError, match="twice"):
         posterior(study)
 
 

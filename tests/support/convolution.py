@@ -54,7 +54,7 @@ class Posterior:
 
 
 def posterior(study, cells=480):
-    """Time grows with the square of `cells`. Raises NotImplementedError for what is not supported."""
+    """Time grows with the square of `cells`. Raises ValueError for what is not supported."""
     system = _Reader(study).system()
     for count in SURVEY_CELLS:
         hazards, log_masses = system.law(count)
@@ -435,7 +435,7 @@ def _log_spread(form):
 def _only(mapping, *keys):
     """Ignoring a key would give the right answer to another question."""
     if not isinstance(mapping, dict) or set(mapping) - set(keys):
-        raise NotImplementedError(f"The oracle knows only {', '.join(keys)} here: {mapping}")
+        raise ValueError(f"The oracle knows only {', '.join(keys)} here: {mapping}")
 
 
 def _counted(records, key):
@@ -462,7 +462,7 @@ class _Reader:
         diagram = self.study.get("system") or next(iter(self.study["components"]))
         system = self._with_trials(self._block(diagram), self._records("system"))
         if {record["of"] for record in self.study.get("tests", [])} - self.used - {"system"}:
-            raise NotImplementedError("A record is of a block outside the diagram.")
+            raise ValueError("A record is of a block outside the diagram.")
         return system
 
     def _records(self, name):
@@ -481,7 +481,7 @@ class _Reader:
 
     def _named(self, name):
         if name in self.used:
-            raise NotImplementedError(f"{name} appears twice, so the blocks are not independent.")
+            raise ValueError(f"{name} appears twice, so the blocks are not independent.")
         self.used.add(name)
         records = self._records(name)
         if name not in self.study["components"]:
@@ -527,7 +527,7 @@ class _Reader:
             case "exponential", {"mtbf": {"fixed": mtbf}}:
                 piece = _Fixed(self.mission_time / float(mtbf))
             case _:
-                raise NotImplementedError(f"The oracle has no {model} prior {prior}.")
+                raise ValueError(f"The oracle has no {model} prior {prior}.")
         return [(0, piece)]
 
     def _with_time(self, part, time, failures):
@@ -542,7 +542,7 @@ class _Reader:
         for record in records:
             _only(record, "of", "trials", "failures", "successes", "duration")
             if float(record.get("duration", self.mission_time)) != self.mission_time:
-                raise NotImplementedError("A trial must last one mission, so that each block has one hazard.")
+                raise ValueError("A trial must last one mission, so that each block has one hazard.")
             failed = record["failures"] if "failures" in record else record["trials"] - record["successes"]
             successes += record["trials"] - failed
             failures += failed
