@@ -127,8 +127,7 @@ class _Assessor:
         nodes += [
             node for name in names if name in self._study.components for node in belief_nodes(quantities, name).values()
         ]
-        wanted = dict.fromkeys(nodes, self._detail_draws(self._prior, nodes))
-        return self._prior.marginals(wanted)
+        return self._prior.marginals(dict.fromkeys(nodes, self._detail_draws(self._prior, nodes)))
 
     def _details(self, before: Mapping[Node, Marginal], results: list[RequirementResult]) -> dict[str, Any]:
         study, inference, quantities = self._study, self._inference, self._quantities

@@ -16,6 +16,10 @@ from relcli.model.structure.gates import Repeated
 from relcli.model.study import Study
 
 
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(f"'{name}'" for name in names[:6]) + (", ..." if len(names) > 6 else "")
+
+
 def induced_prior(quantities: Quantities, system_prior: Summary | None) -> Iterator[Caution]:
     study = quantities.study
     if system_prior and (system_prior.median or 0) >= 0.1:
@@ -36,7 +40,7 @@ def induced_prior(quantities: Quantities, system_prior: Summary | None) -> Itera
     # Where another prior is improper, these alone cap the median. That of n uniforms is near e^(1/3 − n).
     median = system_prior.median or 0 if system_prior else math.exp(1 / 3 - uses)
     if uses > 1 and median < 0.1:
-        listed = ", ".join(f"'{name}'" for name in names[:6]) + (", ..." if len(names) > 6 else "")
+        listed = _listed(names)
         yield Caution(
             "induced_prior",
             f"The `uniform` or `jeffreys` priors in series ({listed}) together claim that the system is bad: its prior "
@@ -65,7 +69,7 @@ def rough_means(blocks: Mapping[str, BlockResult]) -> Iterator[Caution]:
         return any(summary and summary.is_rough and summary.sd is not None for summary in summaries)
 
     if names := [name for name, block in blocks.items() if is_rough(block)]:
-        listed = ", ".join(f"'{name}'" for name in names[:6]) + (", ..." if len(names) > 6 else "")
+        listed = _listed(names)
         yield Caution(
             "rough_mean",
             f"Some means of {listed} are not to be trusted: they lie in a tail that the draws could not cover, and "
