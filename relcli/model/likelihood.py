@@ -330,14 +330,12 @@ def _check_outcomes(record: Record, observed: Observation, hazard: Node, succeed
     if succeeded and hazard.value[0] == np.inf:
         observed.refuse(
             "failed" if record.seen.failed else "disabled",
-            f"This record has a success, but '{record.of}' cannot work given its `failed` and `disabled` "
-            "blocks and what is fixed as certain.",
+            f"This record has a success, but '{record.of}' cannot work with {observed.at_fault(True)}.",
             "`failed` holds for every trial of a record: put the trials in which it failed in a record of their own.",
         )
     if failed and hazard.value[0] == 0:
         observed.refuse(
             "passed" if record.seen.passed else "without",
-            f"This record has a failure, but '{record.of}' cannot fail given its `passed` and `without` "
-            "blocks and what is fixed as certain.",
+            f"This record has a failure, but '{record.of}' cannot fail with {observed.at_fault(False)}.",
             "`passed` holds for every trial of a record: put the failed trials in a record of their own.",
         )

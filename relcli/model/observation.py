@@ -10,6 +10,15 @@ from relcli.model.structure.formula import FAILS, WORKS, Formula
 from relcli.model.structure.logic import Logic
 from relcli.model.study import Study
 
+_CLAIMS = {
+    "passed": "seen working",
+    "failed": "seen failed",
+    "without": "not exercised",
+    "disabled": "disabled",
+    "fixed": "fixed as certain",
+}
+_MOST_CLAIMS_SEARCHED = 200
+
 
 class Observation:
     """`tested` is that the block works; `seen` is the conjunction of the record's `passed` and `failed`."""
@@ -26,7 +35,7 @@ class Observation:
         if self.is_impossible(self.seen):
             self.refuse(
                 "failed" if failed else "passed",
-                "What this record saw cannot happen: the diagram, or a fixed prior, rules out these states together.",
+                f"What this record saw cannot happen: the diagram does not allow {self.at_fault(None)}.",
                 "Check `passed` and `failed` against the diagram.",
             )
 
@@ -48,6 +57,31 @@ class Observation:
                 return WORKS
         tree = self._logic.tree(formula, self._record.of)
         return tree if tree in (WORKS, FAILS) else formula
+
+    def at_fault(self, succeeded: bool | None) -> str:
+        """The fewest of the record's claims that rule out a success, a failure or (for None) each other."""
+        seen, logic = self._record.seen, self._logic
+        claims = [(name, key) for key, names in seen.by_key().items() if key != "causes" for name in names]
+        claims += [(name, "fixed") for name in self._replaced if name not in seen.forced]
+
+        def rule_out(some: list[tuple[str, str]]) -> bool:
+            replaced = {name: self._replaced[name] for name, key in some if key not in ("passed", "failed")}
+            states = [(name, key == "passed") for name, key in some if key in ("passed", "failed")]
+            formulas = []
+            for name, works in [*states, *([] if succeeded is None else [(self._record.of, succeeded)])]:
+                formula = logic.works(name, replaced, within=self._record.of)
+                formulas.append(formula if works else logic.formulas.negation(formula))
+            return self.is_impossible(*formulas)
+
+        if len(claims) <= _MOST_CLAIMS_SEARCHED:
+            if alone := [claim for claim in claims if rule_out([claim])]:
+                claims = alone
+            elif rule_out(claims):
+                for claim in list(claims):
+                    rest = [other for other in claims if other != claim]
+                    claims = rest if rule_out(rest) else claims
+        named = [f"'{name}' {_CLAIMS[key]}" for name, key in claims[:8]]
+        return " and ".join(named) + (" and more" if claims[8:] else "") or "what is fixed as certain"
 
     def causes(self) -> list[tuple[Formula, int]]:
         """Each cause given what else was seen, leaving out all of them where that already explains the failure."""

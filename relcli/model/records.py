@@ -1,6 +1,6 @@
 """Test records. Times are in the study's unit, on the clock of the block that was tested."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -34,6 +34,23 @@ class Seen:
         return dict.fromkeys(self.without, True) | dict.fromkeys(self.disabled, False)
 
 
+@dataclass(frozen=True, eq=False)
+class FileRows:
+    """Rows of a file that have the same counts, and were added up in one record."""
+
+    lines: Sequence[int]
+    amount: float  # the trials, or the time, of each
+    failures: float
+
+
+@dataclass(frozen=True, eq=False)
+class Log:
+    """A record file as one entry of `tests` read it."""
+
+    days: Array | None = None  # each row's date, by its line; NaN where it has none
+    is_tally: bool = False  # its rows count outcomes, so their order and sizes say nothing
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Record:
     of: str
@@ -45,6 +62,8 @@ class Record:
     note: str = ""
     where: Location = NOWHERE
     places: Mapping[str, Location] = field(default_factory=dict)  # of single keys, where they are known
+    log: Log | None = None
+    rows: tuple[FileRows, ...] = ()  # of trials or time on test in a file
 
     def at(self, key: str) -> Location:
         return self.places.get(key, self.where)
@@ -55,6 +74,10 @@ class Trials(Record):
     trials: float
     failures: float
     duration: float | None = None
+
+    @property
+    def amount(self) -> float:
+        return self.trials
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -67,6 +90,10 @@ class TimeOnTest(Record):
     time: float
     failures: int
     failure_times: tuple[float, ...] = ()  # empty when only the count is known
+
+    @property
+    def amount(self) -> float:
+        return self.time
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -84,6 +84,7 @@ class RecordFile:
     path: str
     sheet: str | None = None
     layout: str
+    of: tuple[str, ...] = ()  # the blocks that it has records of
     rows: int
     trials: float | None = None
     time: float | None = None
@@ -111,6 +112,7 @@ class Study:
     costs: Mapping[str, float] = field(default_factory=dict)
     files: tuple[InputFile, ...] = ()
     record_files: tuple[RecordFile, ...] = ()
+    path_doubts: tuple[str, ...] = ()  # of whether the right files were read
     where: Location = NOWHERE
     population_places: Mapping[str, Location] = field(default_factory=dict)
     places: Mapping[str, Location] = field(default_factory=dict)  # where each subsystem and SYSTEM is defined

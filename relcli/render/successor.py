@@ -25,7 +25,8 @@ LOST = (
     "A study that `extends` the old one loses nothing."
 )
 _POOR = 0.03
-_SIMPLE = re.compile(r"(?!null$|Null$|NULL$)[A-Za-z][\w./ -]*(?<! )", re.ASCII)
+# To relcli these words are text, but an editor or a script that follows YAML 1.1 takes them for truth values.
+_SIMPLE = re.compile(r"(?!(?i:null|true|false|yes|no|on|off|y|n)$)[A-Za-z][\w./ -]*(?<! )", re.ASCII)
 
 
 def _flow(value: Any) -> str:

@@ -47,6 +47,7 @@ class NetworkSpec(Spec):
 
 
 BLOCK_SPECS: tuple[type[Spec], ...] = (SeriesSpec, ParallelSpec, VoteSpec, CopiesSpec, NetworkSpec)
+_GATES = ("and", "or", "all", "any", "either", "both", "all_of", "any_of", "one_of", "and_gate", "or_gate")
 
 
 class _BlockReader:
@@ -73,6 +74,13 @@ class _BlockReader:
             )
         if not isinstance(cursor.value, dict):
             return self._name(cursor)
+        if gate := next((key for key in cursor.value if str(key).lower() in _GATES), None):
+            # A fault tree's AND is a diagram's OR, so naming one meaning could turn a series into redundancy.
+            cursor.refuse(
+                f"`{gate}` is not a kind of block: it could speak of working or of failing.",
+                "Use `series` if the block fails when any member fails (a fault tree's OR gate), "
+                "and `parallel` if it fails only when all do (an AND gate).",
+            )
         keys = {closest(str(key), [key for spec in BLOCK_SPECS for key in keys_of(spec)]) for key in cursor.value}
         kind = max(BLOCK_SPECS, key=lambda spec: len(keys & keys_of(spec).keys()))
         if not keys & keys_of(kind).keys():

@@ -17,6 +17,10 @@ _SECONDS = {
     }.items()
     for name in names.split()
 }
+# Units that a study may have, and that convert to no other.
+_OTHER_UNITS = frozenset(
+    ["mi", "mile", "km", "kilometre", "kilometer", "nm", "cycle", "cyc", "rev", "round", "landing"]
+)
 _NUMBER_AND_UNIT = re.compile(r"([-+−]?[\d.,][\d.,'’\s]*(?:[eE][-+]?\d+)?)\s*([^\W\d].*)?", re.DOTALL)
 
 
@@ -24,6 +28,11 @@ def split_unit(text: str) -> tuple[str, str]:
     """'30 days' as ('30', 'days'). Text of another shape comes back whole."""
     match = _NUMBER_AND_UNIT.fullmatch(text.strip())
     return (match[1].strip(), match[2] or "") if match else (text, "")
+
+
+def is_unit(word: str) -> bool:
+    word = word.casefold().rstrip(".")
+    return word in _SECONDS or word.removesuffix("s") in _OTHER_UNITS
 
 
 @dataclass(frozen=True)

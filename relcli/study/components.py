@@ -14,7 +14,7 @@ from relcli.model.families.measurement import Limits, Measurement
 from relcli.model.priors.population import Population, ReliabilityPopulation
 from relcli.model.study import Component, Requirement
 from relcli.study.cursor import Cursor
-from relcli.study.fields import Name, Number, Positive, PriorSource, Share, Spec, Text, Time, choice, doc, shaped
+from relcli.study.fields import Name, Number, Positive, PriorSource, Ratio, Spec, Text, Time, choice, doc, shaped
 from relcli.study.forms.base import Setting
 from relcli.study.forms.catalogue import read_fraction, read_population, read_prior
 from relcli.study.words import listed
@@ -38,7 +38,7 @@ class ComponentSpec(Spec):
     label: Text = doc("A longer name, for reports.", "")
     note: Text = doc("Anything that a reviewer should know.", "")
     demands: Positive = doc("Pass/fail: the uses in one mission.", 1.0)
-    duty: Share = doc("Timed: the share of the mission for which it runs.", 1.0)
+    duty: Ratio = doc("Timed: how long it runs, as a multiple of the mission: 0.3, or 30%, for three tenths.", 1.0)
     age: Time = doc("Timed: the operating time already behind it.", 0.0)
     same_as: Name = doc("In place of model and prior: another physical unit of that component's type.", "")
     common_cause: Annotated[Any, shaped("fraction")] = doc(

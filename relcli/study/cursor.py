@@ -24,6 +24,7 @@ class Reading:
 
     clock: Clock = field(default_factory=Clock)
     problems: list[Problem] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # of whether the right files were read
 
     @contextmanager
     def going_on(self) -> Iterator[None]:

@@ -68,15 +68,18 @@ def count(value: object, least: int = 0) -> int:
     return int(result)
 
 
-def probability(value: object, zero: bool = True, one: bool = True) -> float:
+def _ratio(value: object) -> float:
     if isinstance(value, str) and value.strip().endswith("%"):
         # In decimal, so that 99.9% is the very same number as 0.999.
-        result = float(Decimal(repr(number(value.strip()[:-1]))) / 100)
-    else:
-        result = number(value)
+        return float(Decimal(repr(number(value.strip()[:-1]))) / 100)
+    return number(value)
+
+
+def probability(value: object, zero: bool = True, one: bool = True) -> float:
+    result = _ratio(value)
     if not 0 <= result <= 1:
-        percent = 1 < result <= 100 and "%" not in str(value)
-        remedy = f"Did you mean {result:g}% or {result / 100:g}?" if percent else "Write it like 0.8 or 80%."
+        # No guess at what was meant: 30 may be a slip for 30%, or a misunderstanding of the key.
+        remedy = "Write a fraction, like 0.8, or a percentage with its sign, like 80%."
         raise ValueError(f"This must be between 0 and 1, but it is {shown(value)}.", remedy)
     if (result == 0 and not zero) or (result == 1 and not one):
         allowed = f"{'from' if zero else 'above'} 0 and {'up to' if one else 'below'} 1"
@@ -147,6 +150,7 @@ Share = Annotated[float, PlainValidator(lambda value: probability(value, zero=Fa
 OpenProbability = Annotated[
     float, PlainValidator(lambda value: probability(value, False, False)), shaped("probability")
 ]
+Ratio = Annotated[float, PlainValidator(lambda value: _at_least_zero(_ratio(value), value, False)), shaped("ratio")]
 Time = Annotated[float, PlainValidator(_on_clock(zero=True)), shaped("time")]
 Duration = Annotated[float, PlainValidator(_on_clock(zero=False)), shaped("time")]
 Text = Annotated[str, PlainValidator(text), shaped("text")]

@@ -54,6 +54,7 @@ def json_schema() -> dict[str, Any]:
     alternatives: dict[str, list[dict[str, Any]]] = {
         "number": [{"type": "number"}, _NUMBER_AS_TEXT],
         "probability": [{"type": "number", "minimum": 0, "maximum": 1}, _PERCENT],
+        "ratio": [{"type": "number", "exclusiveMinimum": 0}, _PERCENT],
         "time": [{"type": "number", "minimum": 0}, {"type": "string", "pattern": r"^[0-9.]"}],
         "text": [{"type": ["string", "number", "boolean"]}],
         "need": [{"type": "integer", "minimum": 1}, {"const": "all"}],

@@ -1,6 +1,5 @@
 """A study file and those that it extends, merged without losing where anything was written."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +12,7 @@ from relcli.study import fields, yaml_tree
 from relcli.study.clock import Clock
 from relcli.study.cursor import Cursor, Reading
 from relcli.study.fields import Duration, Name, OpenProbability, PositiveCount, Spec, Text, doc, shaped
-from relcli.study.source import Source
+from relcli.study.source import Source, named_path
 from relcli.study.words import shown
 
 FORMAT = 1
@@ -67,7 +66,7 @@ class Layers:
         else:
             roots = [(Cursor(_plain(study), Location("<study>"), self.reading, folder), None)]
         while "extends" in (cursor := roots[-1][0]):
-            path = Path(os.path.normpath(cursor.folder / cursor["extends"].read(fields.name)))
+            path = named_path(cursor, "extends")
             base = self._open(path, cursor.at("extends"))
             chain = [source.path for _, source in roots if source]
             if any(path.samefile(other) for other in chain):

@@ -67,6 +67,7 @@ def load_study(source: Path | Mapping[str, Any], folder: Path = Path()) -> Study
         costs=costs,
         files=tuple(dict.fromkeys([*(layer.file for layer in reversed(layers.layers) if layer.file), *files])),
         record_files=tuple(reports),
+        path_doubts=tuple(reading.doubts),
         where=layers.top.cursor.where,
         places={name: cursor.start for name, cursor in definitions.items()},
         population_places={name: cursor.start for name, cursor in populations.items()},

@@ -163,7 +163,7 @@ class RecordReader:
             cursor.refuse("The study has phases, and this record names none.", f"Add `phase`: {listed(self.phases)}.")
         return self.phases.index(cursor["phase"].name_among(self.phases, "phase"))
 
-    def _taking_part(self, record: Record) -> list[Component]:
+    def taking_part(self, record: Record) -> list[Component]:
         if self.diagram is None:
             raise InputError([])
         present = self.diagram.reached(record.of, record.seen.forced.keys()) - record.seen.forced.keys()
@@ -172,7 +172,7 @@ class RecordReader:
         return [self.parts.components[name] for name in sorted(present) if name in self.parts.components]
 
     def _check_against_models(self, cursor: Cursor, record: Record) -> None:
-        members = self._taking_part(record)
+        members = self.taking_part(record)
         timed = [member.name for member in members if member.family.timed]
         if isinstance(record, Trials) and timed and not record.duration:
             cursor.refuse(

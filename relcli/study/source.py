@@ -2,12 +2,15 @@
 
 import codecs
 import hashlib
+import os
 import stat
 from dataclasses import dataclass
 from pathlib import Path
 
 from relcli.errors import InputError, Location
 from relcli.model.study import InputFile
+from relcli.study import fields
+from relcli.study.cursor import Cursor
 from relcli.study.words import did_you_mean
 
 _MARKS = (
@@ -17,6 +20,23 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def named_path(cursor: Cursor, key: str) -> Path:
+    """The file that a study names, with `..` followed as the operating system follows it."""
+    name = cursor[key].read(fields.name)
+    path = cursor.folder / name.replace("\\", "/")
+    tidy = Path(os.path.normpath(path))
+    # Beyond a symbolic link, `..` leads to the parent of where the link points.
+    if "\0" in name or os.path.realpath(tidy) == os.path.realpath(path):
+        return tidy
+    if os.path.exists(tidy) and not os.path.exists(path):
+        cursor.reading.doubts.append(
+            f"'{name}' leads out of a linked folder to no file, so '{tidy}' was read. If that is the right one, "
+            "name the study by its real path, or the file by its full one."
+        )
+        return tidy
+    return path
 
 
 @dataclass(frozen=True)

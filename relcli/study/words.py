@@ -1,13 +1,24 @@
 """Phrases for messages."""
 
 import difflib
+import re
 from collections.abc import Iterable
+
+_NEGATION = re.compile(r"(un|in|dis|non|not|no)[ _-]?")
 
 
 def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
-    by_folded = {name.casefold(): name for name in known}
-    matches = difflib.get_close_matches(word[:200].casefold(), by_folded, 1, cutoff)
-    return by_folded[matches[0]] if matches else None
+    """Never the word's opposite: whoever wrote `unreliability: 0.01` did not mean `reliability: 0.01`."""
+    word, by_folded = word[:200].casefold(), {name.casefold(): name for name in known}
+    matches = difflib.get_close_matches(word, by_folded, 1, cutoff)
+    if not matches or _is_denial(word, matches[0]) or _is_denial(matches[0], word):
+        return None
+    return by_folded[matches[0]]
+
+
+def _is_denial(word: str, other: str) -> bool:
+    prefix = _NEGATION.match(word)
+    return bool(prefix and word[prefix.end() :].startswith(other[:4]) and not other.startswith(prefix[0]))
 
 
 def listed(names: Iterable[str], last: str = "or", most: int = 20) -> str:
@@ -28,5 +39,8 @@ def shown(value: object) -> str:
     """A value as the user would know it."""
     if isinstance(value, dict | list):
         return "a mapping" if isinstance(value, dict) else "a list"
-    text = str(value)
-    return "nothing" if value is None else f"'{text[:60]}...'" if len(text) > 60 else f"'{text}'"
+    return "nothing" if value is None else f"'{shortened(str(value))}'"
+
+
+def shortened(text: str) -> str:
+    return f"{text[:60]}..." if len(text) > 60 else text

@@ -4,6 +4,7 @@ Built from the parser's events. That avoids PyYAML's YAML 1.1 guesses (`NO` is f
 on repeated keys, and its unbounded recursion. Scalars stay text, and the schema says which are numbers.
 """
 
+import json
 import re
 from collections.abc import Iterator
 from typing import Any, NoReturn
@@ -13,13 +14,17 @@ import yaml
 from relcli.errors import InputError, Location, Problem
 from relcli.limits import MAX_NESTING, MAX_VALUES
 
-_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_LOADER: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = frozenset(["", "~", "null", "Null", "NULL"])
 _PLAIN_TAGS = frozenset([None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq"))])
 _SMART_QUOTES = "“”‘’„"
 _TOO_DEEP = (f"This is nested deeper than the limit of {MAX_NESTING} levels.", "Name some parts as subsystems.")
 _THOUSANDS = re.compile(r"(?<![\w.,])[1-9]\d{0,2}(,\d{3})+(?!\d)")
 _THOUSANDS_REMEDY = "Write the number without commas; between items, put a space after the comma."
+_ESCAPE = re.compile(r"(\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2})|\\\\", re.IGNORECASE)
+_MAY_OPEN = re.compile(r"[\[{?]|[:-](?=[ \t]*[#&!\n])|-(?=[ \t]+[^\s\[{])")  # a list or a mapping
+_DEEP_BRACKETS = re.compile(r"(?:[\[{][^\[\]{}]*+){200}")  # which some versions of the parser are slow on
+_FRAME_EVENTS = 5  # the stream's and the document's, and the end of the outermost mapping
 
 
 class YamlMap(dict[str, Any]):
@@ -41,16 +46,45 @@ def parse(text: str, file: str) -> tuple[Any, Location, list[Problem]]:
     """The document, where it starts, and the mistakes that did not stop the reading."""
     # Word processors and web pages put non-breaking spaces where the writer meant spaces.
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
-    builder = _Builder(text, file)
+    is_json = _is_json(text)
+    if is_json:
+        # JSON is YAML, but for its tabs and its way of escaping a character in two halves.
+        text = _ESCAPE.sub(_rejoined, text).replace("\t", " ")
+    if _surely_too_large(text):
+        cause = f"The file passes the limit of {MAX_VALUES:,} values."
+        raise InputError.at(Location(file, 1, 1), cause, "Keep long lists of records in a CSV file.")
+    builder = _Builder(text, file, commas_may_mislead=not is_json)
     try:
         return *builder.document(), builder.problems
     except yaml.YAMLError as error:
         raise InputError([*builder.problems, _syntax_problem(error, text, file)]) from None
 
 
+def _is_json(text: str) -> bool:
+    try:
+        return text.lstrip().startswith("{") and bool(json.loads(text))
+    except (ValueError, RecursionError):
+        return False
+
+
+def _rejoined(escape: re.Match[str]) -> str:
+    return str(json.loads(f'"{escape[0]}"')) if escape[1] else escape[0]
+
+
+def _surely_too_large(text: str) -> bool:
+    """The C parser counts its events many times faster than values are built. Each list or mapping makes two."""
+    if len(text) < 2 * MAX_VALUES or not hasattr(_LOADER, "raw_parse") or _DEEP_BRACKETS.search(text):
+        return False
+    try:
+        events: int = _LOADER(text).raw_parse()
+    except yaml.YAMLError:
+        return False
+    return events > MAX_VALUES and events - _FRAME_EVENTS - len(_MAY_OPEN.findall(text)) > MAX_VALUES
+
+
 class _Builder:
-    def __init__(self, text: str, file: str) -> None:
-        self._text, self._file = text, file
+    def __init__(self, text: str, file: str, commas_may_mislead: bool) -> None:
+        self._text, self._file, self._commas_may_mislead = text, file, commas_may_mislead
         self._events: Iterator[Any] = iter(())
         self._anchors: dict[str, tuple[Any, int, int]] = {}  # value, how many values it holds, and how deep
         self._values = self._deepest = 0
@@ -110,7 +144,8 @@ class _Builder:
         previous, self._previous = self._previous, event
         if event.style:
             return text
-        if previous and previous.end_mark.index + 1 == event.start_mark.index and not previous.style:
+        adjoins = previous and previous.end_mark.index + 1 == event.start_mark.index and not previous.style
+        if adjoins and self._commas_may_mislead:
             self._check_split_number(previous, event)
         return None if text in _NULLS and event.tag is None else text
 

@@ -81,7 +81,7 @@ REFUSED = [
     ('time,failures\n"1,500",1\n', {}, "2:1: Cell A2.*1500 or 1.5.*decimal: point"),
     ("time;failures\n1.500;1\n", {}, "2:1: .*1500 or 1.5"),
     ("time,failures\n4500,5,1\n", {}, "2:3: .*past the last heading"),
-    ("time,failures\n1:30,1\n", {}, "2:1: .*must be a number"),
+    ("time,failures\n1:75,1\n", {}, "2:1: .*must be a number"),
     ("Time (km),failures\n5,1\n", {}, "1:1: 'km' cannot be converted"),
     ("time,status\n5,1\n9,0\n", {}, "2:2: .*failed or censored.*words"),
     ("time,status,Qty\n5,failed,3\n", {}, "1:3: .*may mean `count`"),

@@ -34,6 +34,11 @@ class Family(ABC):
     def timed(self) -> bool:
         return self.has_lifetime
 
+    @property
+    def ages(self) -> bool:
+        """Whether a used unit differs from a new one."""
+        return self.timed
+
     @abstractmethod
     def vague_prior(self) -> Prior:
         """The reference prior that a sensitivity analysis puts in place of the stated one."""

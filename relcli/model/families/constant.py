@@ -26,6 +26,10 @@ class Exponential(Family):
     name: ClassVar[str] = "exponential"
     has_lifetime: ClassVar[bool] = True
 
+    @property
+    def ages(self) -> bool:
+        return False
+
     def vague_prior(self) -> Prior:
         return JEFFREYS_RATE
 

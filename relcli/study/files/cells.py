@@ -11,7 +11,7 @@ from relcli.study.files.headings import COUNTS, NUMBERS, TIMES, Column, Header
 from relcli.study.files.numbers import Numbers
 from relcli.study.files.outcomes import Outcomes
 from relcli.study.files.rows import Row
-from relcli.study.files.sheet import BrokenCell, Cell, folded, text_of
+from relcli.study.files.sheet import BrokenCell, Cell, Formatted, folded, text_of
 from relcli.study.yaml_tree import YamlMap
 
 T = TypeVar("T")
@@ -66,7 +66,7 @@ class Cells:
             return self._numbers.time(cell, unit)
         if key in COUNTS:
             return fields.count(self._numbers.plain(cell))
-        return self._numbers.share(cell, unit) if key == "relevance" else self._numbers.plain(cell, unit)
+        return self._numbers.share(cell, unit) if key == "relevance" else self._numbers.reading(cell, unit)
 
     def number(self, row: Row, key: str) -> float | None:
         cell = row.cells.get(key, "")
@@ -98,6 +98,8 @@ class Cells:
         if key in NUMBERS:
             return self.number(row, key)
         column = self.header.keys[key]
+        if key in ("date", "note") and isinstance(row.cells.get(key), BrokenCell):
+            return None
         text = self._checked(row, column, row.cells.get(key, ""), text_of)
         if key in ("of", "phase", "unit", "date", "note"):
             return (
@@ -108,7 +110,8 @@ class Cells:
         if key == "cause":
             return self._name("blocks", text)
         if key == "failure_times":
-            items = [row.cells[key]] if isinstance(row.cells[key], float) else re.split(r"[;|]|, ", text)
+            is_number = isinstance(row.cells[key], float | Formatted)
+            items = [row.cells[key]] if is_number else re.split(r"[;|]|, ", text)
             return [
                 self._checked(row, column, item, lambda cell: self._numbers.time(cell, column.unit)) for item in items
             ]

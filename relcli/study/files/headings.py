@@ -7,7 +7,7 @@ from functools import cached_property
 
 from relcli.errors import InputError, Location, Problem
 from relcli.study.files.sheet import Cell, folded, text_of
-from relcli.study.words import closest, listed
+from relcli.study.words import closest, listed, shortened
 
 SUMMARY, TRIAL_LOG, LIFE_DATA, READINGS = "summary", "trial log", "life data", "readings"
 _ANYWHERE = ("of", "phase", "date", "note", "relevance")
@@ -61,6 +61,7 @@ class Header:
     blocks: dict[str, Column] = field(default_factory=dict)
     others: list[Column] = field(default_factory=list)
     repeated: list[Column] = field(default_factory=list)
+    units_line: int = 0  # of a row of units under the headings
 
     @cached_property
     def used(self) -> list[int]:
@@ -166,10 +167,13 @@ class Headings:
             if block and key not in LAYOUTS[TRIAL_LOG]:
                 header.blocks[block] = header.keys.pop(key)
 
+    def is_ignored(self, column: Column) -> bool:
+        return bool(self._ignored & {folded(column.heading), folded(bare(column.heading))})
+
     def _doubt(self, header: Header, layout: str, column: Column) -> Problem | None:
-        if self._ignored & {folded(column.heading), folded(_bare(column.heading))}:
+        if self.is_ignored(column):
             return None
-        where, word = self._at(header, column.index), folded(_bare(column.heading))
+        where, word = self._at(header, column.index), folded(bare(column.heading))
         aside = f"list it under `ignore: [{column.heading}]`"
         wanted = [key for key in LAYOUTS[layout] if key not in header.keys and key not in ("date", "note")]
         if layout == TRIAL_LOG:
@@ -203,7 +207,7 @@ class Headings:
             key for key in ("result", "status", "time", "trials", "failures", "reading") if key not in header.keys
         ]
         spare = [*header.others, *(column for key, column in header.keys.items() if key == "failed")]
-        misses = [(column, _resembles(folded(_bare(column.heading)), essential, 0.75)) for column in spare]
+        misses = [(column, _resembles(folded(bare(column.heading)), essential, 0.75)) for column in spare]
         if any(key == "result" for _, key in misses):
             misses = [miss for miss in misses if miss[1] == "result"]
         hints = "".join(f"Did you mean `{key}` by '{column.heading}'? " for column, key in misses if key)
@@ -212,7 +216,7 @@ class Headings:
         )
         return InputError.at(
             self._at(header, 0),
-            f"The headings ({listed(headings, 'and')}) fit no layout.",
+            f"The headings ({listed(map(shortened, headings), 'and')}) fit no layout.",
             f"{absent}{hints}A file needs `trials` or `time` with `failures`; `result`; `time` with `status`; "
             "or `reading`. "
             "Name the file's own headings with `columns`, as in {time: Hours}.",
@@ -232,6 +236,6 @@ def _resembles(heading: str, keys: Sequence[str], cutoff: float) -> str | None:
     return closest("_".join(words), keys, cutoff)
 
 
-def _bare(heading: str) -> str:
+def bare(heading: str) -> str:
     match = _WITH_UNIT.fullmatch(heading)
     return match[1] if match else heading

@@ -1,17 +1,19 @@
 """Records from the rows of each layout."""
 
 from array import array
-from collections.abc import Callable, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from relcli.errors import InputError
-from relcli.model.records import Record, TimeOnTest, Trials
+from relcli.model.records import FileRows, Record, TimeOnTest, Trials
 from relcli.study.cursor import Reading
 from relcli.study.files import headings
 from relcli.study.files.cells import Cells
+from relcli.study.files.outcomes import LIFE_OUTCOMES
 from relcli.study.files.rows import KEPT_APART, Row
 from relcli.study.records import RecordReader
 
@@ -27,6 +29,8 @@ class Layouts:
         self._shared_keys = [key for key in _SHARED if key in self._keys]
         self._first_problem = len(reading.problems)
         self.skipped = 0
+        self.is_tally = False
+        self.doubts: list[str] = []
 
     def records(self, layout: str, rows: Iterable[Row]) -> list[Record]:
         read = {
@@ -61,7 +65,7 @@ class Layouts:
                 )
             if "time" in cursor and "trials" not in cursor and "duration" not in row.cells:
                 cursor.value.pop("duration", None)  # the one beside `file` is for the rows of trials
-            return _repeated(self._reader.read(cursor), row.repeats)
+            return _repeated(self._reader.read(cursor), row.lines)
 
         records = self._each(rows, read)
         first = [record for _, record in zip(range(KEPT_APART), records, strict=False)]
@@ -89,7 +93,11 @@ class Layouts:
                     )
                 values["causes"], places["causes"] = {cause: count}, self._keys["cause"]
             values |= {"trials": count, "failures": count * (result == "fail")}
-            return self._reader.read(cells.record(row, values, places)) if count else None
+            if not count:
+                return None
+            self.is_tally |= count > row.repeats
+            rows = FileRows(row.lines, count / row.repeats, values["failures"] / row.repeats)
+            return replace(self._reader.read(cells.record(row, values, places)), rows=(rows,))
 
         return _pooled(self._each(rows, read))
 
@@ -132,7 +140,7 @@ class Layouts:
 
     def _lifetime(self, row: Row) -> tuple[str, tuple[float, ...]] | None:
         cells, column = self._cells, self._keys["status"]
-        status = cells.outcome(row, column, row.cells["status"], ("fail", "censored", "left", "interval"))
+        status = cells.outcome(row, column, row.cells["status"], LIFE_OUTCOMES)
         if status == "skip":
             self.skipped += row.repeats
             return None
@@ -166,6 +174,13 @@ class Layouts:
                 f"The interval runs from {start:g} to {end:g}.",
                 "`from` must come before `to`.",
             )
+        if start == end and status == "left":
+            return "failed_between", (0.0, end)
+        if start == end and status == "interval" and not self.doubts:
+            self.doubts.append(
+                f"row {row.line} is an interval of no width, and was read as a failure at exactly {end:g}. "
+                "If it failed before then, give the status `left`."
+            )
         if start == end or (status == "fail" and time is not None and start is None):
             return "failed_at", (end,)
         if status == "fail" and start is None:
@@ -198,8 +213,10 @@ class Layouts:
         return list(self._each(self._grouped(rows, add), read))
 
 
-def _repeated(record: Record, times: int) -> Record:
+def _repeated(record: Record, lines: Sequence[int]) -> Record:
     assert isinstance(record, Trials | TimeOnTest)
+    times = len(lines)
+    record = replace(record, rows=(FileRows(lines, record.amount, record.failures),))
     if times == 1:
         return record
     seen = replace(record.seen, causes=tuple((name, count * times) for name, count in record.seen.causes))
@@ -211,10 +228,12 @@ def _repeated(record: Record, times: int) -> Record:
 def _pooled(records: Iterable[Record]) -> list[Record]:
     """Records that differ only in their counts, added up."""
     pools: dict[tuple[Any, ...], Trials | TimeOnTest] = {}
+    rows: defaultdict[tuple[Any, ...], list[FileRows]] = defaultdict(list)
     for record in records:
         assert isinstance(record, Trials | TimeOnTest)
         duration = record.duration if isinstance(record, Trials) else "time"
         key = (record.of, record.phase, record.relevance, record.age, duration, replace(record.seen, causes=()))
+        rows[key] += record.rows
         if (pool := pools.setdefault(key, record)) is record:
             continue
         causes = dict(pool.seen.causes)
@@ -229,4 +248,4 @@ def _pooled(records: Iterable[Record]) -> list[Record]:
             pools[key] = replace(pool, trials=pool.trials + record.trials, **common)
         elif isinstance(pool, TimeOnTest) and isinstance(record, TimeOnTest):
             pools[key] = replace(pool, time=pool.time + record.time, failure_times=(), **common)
-    return list(pools.values())
+    return [replace(pool, rows=tuple(rows[key])) for key, pool in pools.items()]

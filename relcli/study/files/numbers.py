@@ -6,10 +6,11 @@ Only `1,500` and its like can be read two ways. The file's other numbers decide,
 import re
 from collections.abc import Iterable
 from datetime import timedelta
+from decimal import Decimal
 
 from relcli.study import fields
-from relcli.study.clock import Clock, split_unit
-from relcli.study.files.sheet import Cell, text_of
+from relcli.study.clock import Clock, is_unit, split_unit
+from relcli.study.files.sheet import Cell, Formatted, text_of
 
 _TWO_WAYS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _PATTERNS = {
@@ -19,7 +20,8 @@ _PATTERNS = {
     )
     for mark, group in (".,", ",.")
 }
-_HOURS_MINUTES_SECONDS = re.compile(r"([0-9]{1,9}):([0-5][0-9]):([0-5][0-9])")
+_ELAPSED = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]{1,9})?))?")
+ELAPSED_HEADING = re.compile(r"h{1,2}:mm?(:ss?)?", re.IGNORECASE)
 _SIMPLE = re.compile(r"[0-9]{1,15}")
 MARKS = {"point": ".", "comma": ","}
 
@@ -36,6 +38,8 @@ class Numbers:
         """`cells` are the file's numbers, each with whether it is a count."""
         self._clock, self._stated, self._delimiter = clock, MARKS.get(stated), delimiter
         self._marks: set[str] = set()
+        self.doubts: dict[str, None] = {}
+        self.reading_units: set[str] = set()  # as the cells show them; "" for none
         for cell, is_count in () if stated else cells:
             if isinstance(cell, str) and ("," in cell or "." in cell):
                 self._learn(_digits(cell)[0], is_count)
@@ -67,12 +71,16 @@ class Numbers:
     def _split(self, cell: Cell) -> tuple[float, str]:
         if isinstance(cell, float):
             return fields.number(cell), ""
+        if isinstance(cell, Formatted):
+            if cell.percent:
+                return fields.number(float(100 * Decimal(repr(cell.value)))), "%"
+            return fields.number(cell.value), "%" if cell.label == "%" else ""
         if isinstance(cell, timedelta):
             return cell.total_seconds(), "s"
         if isinstance(cell, str) and _SIMPLE.fullmatch(cell):
             return float(cell), ""
-        if clock := _HOURS_MINUTES_SECONDS.fullmatch(text_of(cell)):
-            return 3600.0 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3]), "s"
+        if elapsed := _ELAPSED.fullmatch(text_of(cell)):
+            return 3600 * int(elapsed[1]) + 60 * int(elapsed[2]) + float((elapsed[3] or "0").replace(",", ".")), "s"
         digits, unit = _digits(cell)
         mark = self._mark(digits)
         if not (mark and _PATTERNS[mark].fullmatch(digits) and re.match(r"[-+]?[.,]?[0-9]", digits)):
@@ -83,8 +91,18 @@ class Numbers:
     def plain(self, cell: Cell, heading_unit: str = "") -> float:
         value, unit = self._split(cell)
         if unit and unit != heading_unit:
-            raise ValueError(f"This must be a plain number, but it is '{text_of(cell)}'.", f"Remove the '{unit}'.")
+            shown = f"{value:g}%" if isinstance(cell, Formatted) else text_of(cell)
+            raise ValueError(f"This must be a plain number, but it is '{shown}'.", "Correct the cell, or its format.")
         return value
+
+    def reading(self, cell: Cell, heading_unit: str) -> float:
+        """As the file shows it: 4.5% is 4.5."""
+        value, unit = self._split(cell)
+        if isinstance(cell, Formatted) or unit == "%":
+            self.reading_units.add(cell.label if isinstance(cell, Formatted) else unit)
+            return value
+        self.reading_units.add(unit)
+        return self.plain(cell, heading_unit)
 
     def share(self, cell: Cell, heading_unit: str) -> float:
         value, unit = self._split(cell)
@@ -97,4 +115,32 @@ class Numbers:
 
     def time(self, cell: Cell, heading_unit: str) -> float:
         value, unit = self._split(cell)
+        if isinstance(cell, Formatted) and not unit:
+            unit = self._unit_in(cell.label)
+        elif unit == "s" and value >= 3600 and value % 60 == 0:
+            self._doubt_hours_and_minutes(cell, heading_unit or self._clock.unit)
+        if not unit and ELAPSED_HEADING.fullmatch(heading_unit):
+            raise ValueError(f"Under '{heading_unit}', '{text_of(cell)}' has no colon.", "Write it like 12:30.")
         return fields.time(value * self._clock.factor(unit or heading_unit), self._clock, zero=True)
+
+    def _unit_in(self, label: str) -> str:
+        """The unit of time that a number format names, if any."""
+        units = [word for word in label.split() if is_unit(word) or self._clock.same_as(Clock(word))]
+        if self._clock.same_as(Clock(label)):
+            return label
+        if len(units) == 1 and not label.startswith("thousands:"):
+            return units[0]
+        self.doubts[
+            f"a number format shows '{label}' beside times. That is no unit that relcli knows, so the stored numbers "
+            "were read in the heading's unit, or else in the study's. Check that, or change the format."
+        ] = None
+        return ""
+
+    def _doubt_hours_and_minutes(self, cell: Cell, unit: str) -> None:
+        """Where times are in minutes or seconds, 12:30 may have been meant as 12½ minutes."""
+        has_two_parts = isinstance(cell, timedelta) or text_of(cell).count(":") == 1
+        if has_two_parts and any(Clock(unit).same_as(Clock(short)) for short in ("min", "s")):
+            self.doubts[
+                f"times like 12:30 were read as hours and minutes, though others are in {unit}. "
+                "If they are minutes and seconds, write them like 0:12:30."
+            ] = None

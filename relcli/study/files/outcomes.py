@@ -17,6 +17,7 @@ _WORDS = {
     "skip": "",
 }
 MEANINGS = tuple(_WORDS)
+LIFE_OUTCOMES = ("fail", "censored", "left", "interval")
 _USUAL = {word: meaning for meaning, words in _WORDS.items() for word in words.split(", ") if word}
 _CODES = ("0", "1", "true", "false", "yes", "no", "y", "n")
 
@@ -33,27 +34,25 @@ def meaning_of(word: str) -> str | None:
 class Outcomes:
     def __init__(self, stated: Mapping[str, str]) -> None:
         self._stated = {_tidy(word): meaning for word, meaning in stated.items()}
+        self.unmatched = {_tidy(word): word for word in stated}  # so far
 
     def read(self, cell: Cell, allowed: tuple[str, ...]) -> str:
         """One of `allowed`, or `skip`. Raises ValueError(cause, remedy)."""
         word, written = _tidy(cell), text_of(cell)
+        self.unmatched.pop(word, None)
         meaning = self._stated.get(word) or (_USUAL.get(word) if word else "unobserved")
         if meaning == "pass" and "censored" in allowed:
             return "censored"
         if meaning and meaning in (*allowed, "skip"):
             return meaning
         good = "censored" if "censored" in allowed else "pass"
+        # A hint names no meaning of its own: pasted in unread, the wrong one would turn failures into passes.
+        hint = f"Say which beside `file`, as `words: {{{written}: MEANING}}`, where MEANING is"
         if word == "s" and word not in self._stated:
-            remedy = (
-                f"Add `words: {{{written}: pass}}` beside `file`, or `words: "
-                f"{{{written}: skip}}` to leave such rows out."
-            )
+            remedy = f"{hint} pass, or skip to leave such rows out."
             raise ValueError(f"'{written}' could mean success or suspended.", remedy)
         if word in _CODES and word not in self._stated:
-            example = f"{{1: fail, 0: {good}}}" if word.isdigit() else f"{{{written}: {good}}}"
-            raise ValueError(
-                f"'{written}' could mean failed or {good}.", f"Say which beside `file`, as in `words: {example}`."
-            )
+            raise ValueError(f"'{written}' could mean failed or {good}.", f"{hint} fail or {good}.")
         if not word:
             raise ValueError("The outcome is missing.", f"Write {listed(allowed)}, or remove the row.")
         remedy = (

@@ -1,27 +1,42 @@
 """The data rows of a file: like rows pooled, and what is not data set aside."""
 
-from collections.abc import Callable, Iterator
+from array import array
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from operator import itemgetter
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
+
+import numpy as np
 
 from relcli import progress
 from relcli.errors import InputError, Location
 from relcli.limits import MAX_ROWS
+from relcli.model.graph import Array
+from relcli.study.dates import read_days
+from relcli.study.files.appearance import Appearance
 from relcli.study.files.headings import COUNTS, NUMBERS, SUMMARY, Header
 from relcli.study.files.sheet import Cell, Line, Rows, text_of
 from relcli.study.files.totals import Totals
 
+K = TypeVar("K")
+
 # The first rows of a summary keep their order, date and note: the order of time on test matters to a growth fit.
 KEPT_APART = 2_000
-_SAMPLE = 200
+_SAMPLE_CELLS = 100_000
 
 
 class Row(NamedTuple):
-    line: int  # of the first of its kind
-    repeats: int
+    lines: Sequence[int]  # of all rows of its kind
     cells: dict[str, Cell]  # by key
     blocks: dict[str, Cell]
+
+    @property
+    def line(self) -> int:
+        return self.lines[0]
+
+    @property
+    def repeats(self) -> int:
+        return len(self.lines)
 
 
 class Table:
@@ -29,20 +44,22 @@ class Table:
         self._file, self._header, self._totals = file, header, totals
         self._apart = KEPT_APART if layout == SUMMARY else 0
         self._keys = [key for key in header.keys if key not in ("date", "note")]
-        self._pooled: dict[tuple[Cell, ...], int] = {}  # to the first line
-        self._repeats: dict[int, int] = {}  # beyond the first, by that line
+        self._pooled: dict[tuple[Cell, ...], array[int]] = {}  # to their lines
         self._single: list[Line] = []
         self._recent: list[Line] = []
-        self.sample: list[list[Cell]] = []
+        self._dates: dict[Cell, array[int]] = {}  # to their lines
+        self.sample: list[Line] = []  # the first rows, whole
         self.count = 0
         self.notes: list[str] = []
         self.unheaded: set[int] = set()
+        self.unfilled = {column.index for column in header.others}  # the unused columns that hold nothing
 
-    def fill(self, rows: Rows, size: int, may_spill: bool) -> None:
+    def fill(self, rows: Rows, size: int, may_spill: bool, appearance: Appearance) -> None:
         """With `may_spill`, a cell past the last heading may be half of a number or a name with a comma in it."""
         header, width = self._header.cells, 1 + max(i for i, heading in enumerate(self._header.cells) if heading)
         blank, used = [index for index in range(width) if not header[index]], self._header.used
-        pick, pooled, repeats = itemgetter(*used, used[0]), self._pooled, self._repeats
+        pick, pooled = itemgetter(*used, used[0]), self._pooled
+        date, sampled = self._header.keys.get("date"), max(_SAMPLE_CELLS // width, 200)
         previous: Line | None = None
         last: Line | None = None
         for line, row in rows:
@@ -64,8 +81,14 @@ class Table:
             if self._totals.is_labelled(line, row, joined, last[1] if last else None):
                 self._skip(line)
                 continue
-            if len(self.sample) < _SAMPLE:
-                self.sample.append(row)
+            if line in appearance.merged:
+                appearance.fill_across(line, row, used)
+            if len(self.sample) < sampled:
+                self.sample.append((line, row))
+            if self.unfilled:
+                self.unfilled = {index for index in self.unfilled if row[index] == ""}
+            if date:
+                _lines_of(self._dates, row[date.index]).append(line)
             # The last row waits, since it may be a total without a label.
             previous, last = last, (line, row)
             if previous is None:
@@ -73,8 +96,8 @@ class Table:
             self.count += 1
             if self.count <= self._apart:
                 self._single.append(previous)
-            elif (first := pooled.setdefault(pick(previous[1]), previous[0])) != previous[0]:
-                repeats[first] = repeats.get(first, 0) + 1
+            else:
+                _lines_of(pooled, pick(previous[1])).append(previous[0])
         self._recent = [entry for entry in (previous, last) if entry]
 
     def _fit(self, line: int, row: list[Cell], width: int, blank: list[int], may_spill: bool) -> None:
@@ -104,7 +127,23 @@ class Table:
         for line in totals:
             self._skip(line)
         self._single = [entry for entry in (*self._single, last) if entry[0] not in totals]
+        self.sample = [entry for entry in self.sample if entry[0] not in totals]
         self.count += 1 - len(totals)
+
+    def lines(self) -> set[int]:
+        """Those that count as data."""
+        return {line for line, _ in self._single}.union(*self._pooled.values())
+
+    def days(self, default: str) -> Array | None:
+        """Each row's date in days, by its line; NaN if it has none. `default` is the date beside `file`."""
+        dates = {cell: text_of(cell) or default for cell in self._dates}
+        days = read_days(filter(None, [*dates.values(), default]))
+        if not days:
+            return None
+        by_line = np.full(1 + max(self.lines()), days.get(default, np.nan))
+        for cell, lines in self._dates.items():
+            by_line[[line for line in lines if line < len(by_line)]] = days.get(dates[cell], np.nan)
+        return by_line
 
     def _sum(self, number: Callable[[str, Cell], float], key: str) -> float:
         return sum(row.repeats * number(key, row.cells[key]) for row in self if text_of(row.cells[key]))
@@ -121,14 +160,19 @@ class Table:
         header = self._header
         singles = [
             Row(
-                line,
-                1,
+                (line,),
                 *({name: row[column.index] for name, column in part.items()} for part in (header.keys, header.blocks)),
             )
             for line, row in self._single
         ]
         yield from singles[: self._apart]
-        for cells, line in self._pooled.items():
+        for cells, lines in self._pooled.items():
             blocks = dict(zip(header.blocks, cells[len(self._keys) :], strict=False))
-            yield Row(line, 1 + self._repeats.get(line, 0), dict(zip(self._keys, cells, strict=False)), blocks)
+            yield Row(lines, dict(zip(self._keys, cells, strict=False)), blocks)
         yield from singles[self._apart :]
+
+
+def _lines_of(groups: "dict[K, array[int]]", key: K) -> "array[int]":
+    if (lines := groups.get(key)) is None:
+        lines = groups[key] = array("I")
+    return lines

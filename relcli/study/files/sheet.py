@@ -17,13 +17,24 @@ class BrokenCell:
         return self.what
 
 
-Cell: TypeAlias = str | float | timedelta | BrokenCell
+@dataclass(frozen=True)
+class Formatted:
+    """A number that a workbook shows with a unit or other words beside it."""
+
+    value: float  # as stored
+    label: str
+    percent: bool = False  # it is shown as a hundred times its value
+
+
+Cell: TypeAlias = str | float | Formatted | timedelta | BrokenCell
 Line: TypeAlias = tuple[int, list[Cell]]  # the number of a line, or of a worksheet's row, and its cells
 Rows: TypeAlias = Iterator[Line]
 
 
 def text_of(cell: Cell) -> str:
     """With stray, doubled, non-breaking and invisible spaces tidied."""
+    if isinstance(cell, Formatted):
+        cell = cell.value
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() else repr(cell)
     return " ".join(str(cell).replace("\u200b", "").replace("\ufeff", "").split())

@@ -1,12 +1,24 @@
 """Units of time that a file states, and those that it may have meant."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
 
 from relcli.errors import InputError, Location
-from relcli.study.clock import Clock
-from relcli.study.files.headings import TIMES, Column, Header
-from relcli.study.files.sheet import Cell, text_of
+from relcli.study.clock import Clock, is_unit
+from relcli.study.files.headings import NUMBERS, TIMES, Column, Header
+from relcli.study.files.numbers import ELAPSED_HEADING
+from relcli.study.files.outcomes import meaning_of
+from relcli.study.files.sheet import Cell, Rows, folded, text_of
+
+_BRACKETED = re.compile(r"[(\[](.*)[)\]]")
+# Without brackets, only these mark a row of units over readings: any other word may be a reading gone wrong.
+_MEASURE = re.compile(
+    r"%|ppm|°[CF]?|deg ?[CF]?|K|dB\w?|in|mil|ft|lbf?|psi|ksi|rpm|[mk]?bar"
+    r"|[pnuµμmckMG]?(m|g|s|V|A|W|N|J|Pa|Hz|Ω|[Oo]hms?|Nm|L|l)(/\w+)?"
+)
+_NO_UNIT = ("", "-", "–", "—")
 
 
 def _time_columns(header: Header) -> list[Column]:
@@ -20,15 +32,61 @@ def _is_other_unit(word: str, clock: Clock) -> bool:
         return False
 
 
+def below_units(file: str, header: Header, rows: Rows, clock: Clock, blocks: Collection[str]) -> Rows:
+    """Gives the header the units of a row of them under it, if there is one, and returns the rest."""
+    first = next(((line, row) for line, row in rows if any(map(text_of, row))), None)
+    if first is None:
+        return rows
+    line, row = first
+    texts = {key: text_of(row[column.index]) for key, column in header.keys.items() if column.index < len(row)}
+    if not _are_units(texts, clock, blocks):
+        return chain([first], rows)
+    for key, text in texts.items():
+        column, unit = header.keys[key], _unbracketed(text)
+        if key in (*TIMES, "failure_times", "reading", "relevance") and unit not in _NO_UNIT:
+            where = Location(file, line, column.index + 1)
+            if column.unit and not Clock(column.unit).same_as(Clock(unit)):
+                cause = f"The heading '{column.heading}' has one unit, and the row under it another, '{unit}'."
+                raise InputError.at(where, cause, "Keep the one that is right.")
+            header.keys[key] = replace(column, unit=unit)
+    header.units_line = line
+    # Where exports were joined end to end, the row comes again.
+    return ((number, other) for number, other in rows if other != row)
+
+
+def _unbracketed(text: str) -> str:
+    match = _BRACKETED.fullmatch(text)
+    return match[1].strip() if match else text
+
+
+def _are_units(texts: dict[str, str], clock: Clock, blocks: Collection[str]) -> bool:
+    def is_known(key: str, text: str) -> bool:
+        unit = _unbracketed(text)
+        if key == "reading":
+            return bool(_MEASURE.fullmatch(unit) or (unit != text and unit not in _NO_UNIT and not meaning_of(unit)))
+        return bool(unit and (is_unit(unit) or ELAPSED_HEADING.fullmatch(unit) or clock.same_as(Clock(unit))))
+
+    has_number = any(re.match(r"\W*\d", text) for key, text in texts.items() if key in NUMBERS)
+    has_outcome = any(
+        texts.get(key, "") not in _NO_UNIT and (meaning_of(texts[key]) or texts[key].isdigit())
+        for key in ("result", "status")
+    )
+    names_block = folded(texts.get("of", "")) in map(folded, blocks)
+    has_unit = any(is_known(key, text) for key, text in texts.items() if key in (*TIMES, "reading"))
+    return has_unit and not (has_number or has_outcome or names_block)
+
+
 def check_units(
     file: str, header: Header, sample: Sequence[Sequence[Cell]], clock: Clock, ignored: Sequence[str]
 ) -> None:
     """Refuses a heading's unit that cannot be converted, and a column of units, which would go unread."""
     for column in _time_columns(header):
         try:
-            clock.factor(column.unit)
+            clock.factor("h" if ELAPSED_HEADING.fullmatch(column.unit) else column.unit)
         except ValueError as error:
-            raise InputError.at(Location(file, header.line, column.index + 1), *error.args) from None
+            raise InputError.at(
+                Location(file, header.units_line or header.line, column.index + 1), *error.args
+            ) from None
     for column in header.others if _time_columns(header) else ():
         words = {text_of(row[column.index]) for row in sample if column.index < len(row)}
         units = sorted(word for word in words if _is_other_unit(word, clock))

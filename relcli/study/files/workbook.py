@@ -4,33 +4,44 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Collection, Iterator
+from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime, time, timedelta
 from itertools import repeat
-from typing import IO, Any
+from typing import Any
 
 from relcli import progress
 from relcli.errors import InputError, Location
 from relcli.extras import missing_extra
 from relcli.limits import MAX_ROWS, MAX_WORKBOOK_BYTES
 from relcli.study.cursor import Cursor
+from relcli.study.files import foreign
+from relcli.study.files.appearance import Appearance, matches
+from relcli.study.files.formats import as_shown
 from relcli.study.files.sheet import BrokenCell, Cell, Rows, folded
 from relcli.study.source import Source
 from relcli.study.words import did_you_mean, listed
 
-_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})([0-9]+):[A-Z]{1,3}([0-9]+)"')
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
+# A script that cannot calculate leaves this request, and a spreadsheet that has calculated removes it.
+_TO_BE_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)|calcCompleted=["'](0|false)""")
+_ROWS_SEARCHED = 100  # for a sheet's first content
 
 
 class Workbook:
     def __init__(self, source: Source, cursor: Cursor, sheet: str) -> None:
         self._source = source
+        # By column, the rows whose formula holds a result that no spreadsheet worked out.
+        self.unverified: defaultdict[int, set[int]] = defaultdict(set)
         with self._guarded():
-            self._has_formulas = self._inspect()
+            has_formulas, self._uncalculated = self._inspect(cursor)
             self._values = self._open(cursor, values=True)
+            self._sizes = {str(each.title): each.max_row for each in self._values.worksheets}
             self.sheet = self._choose(cursor, sheet)
-            self._formulas = self._open(cursor, values=False) if self._has_formulas else None
+            self.is_hidden = not sheet and self._values[self.sheet].sheet_state != "visible"
+            self._formulas = self._open(cursor, values=False) if has_formulas else None
+            self.appearance = Appearance.of(self._values[self.sheet]._get_source())
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:
@@ -47,13 +58,19 @@ class Workbook:
                 Location(str(self._source.path), 1, 1), cause, "Save it again as XLSX, or as CSV."
             ) from None
 
-    def _inspect(self) -> bool:
-        """Checks the unpacked size, and says whether any cell has a formula."""
+    def _inspect(self, cursor: Cursor) -> tuple[bool, bool]:
+        """Checks the size and the format. Says whether there are formulas, and whether they await calculation."""
         with zipfile.ZipFile(io.BytesIO(self._source.data)) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > MAX_WORKBOOK_BYTES:
                 cause = f"Unpacked, this workbook passes the limit of {MAX_WORKBOOK_BYTES // 2**20} MiB."
                 raise InputError.at(Location(str(self._source.path), 1, 1), cause, "Save the sheet as CSV.")
-            return any(any(_matches(_FORMULA, archive.open(name))) for name in archive.namelist())
+            if kind := foreign.foreign_package(archive):
+                cursor.refuse(f"'{self._source.path}' is {kind}.", foreign.REMEDY, "file")
+
+            def holds(pattern: re.Pattern[bytes]) -> bool:
+                return any(any(matches(pattern, archive.open(name))) for name in archive.namelist())
+
+            return (True, holds(_TO_BE_CALCULATED)) if holds(_FORMULA) else (False, False)
 
     def _open(self, cursor: Cursor, values: bool) -> Any:
         try:
@@ -63,70 +80,57 @@ class Workbook:
         return openpyxl.load_workbook(io.BytesIO(self._source.data), read_only=True, data_only=values, keep_links=False)
 
     def _choose(self, cursor: Cursor, wanted: str) -> str:
-        sheets = self._values.worksheets
-        names = [str(sheet.title) for sheet in sheets]
+        names = list(self._sizes)
         if wanted:
             found = [name for name in names if folded(name) == folded(wanted)]
             if not found:
                 cursor.refuse(f"The workbook has no sheet '{wanted}'.", did_you_mean(wanted, names), "sheet")
             return found[0]
-        filled = [
-            str(sheet.title)
-            for sheet in sheets
-            if sheet.sheet_state == "visible"
-            and any(any(row) for row in sheet.iter_rows(max_row=100, values_only=True))
-        ]
+        visible = [name for name in names if self._values[name].sheet_state == "visible"]
+        filled = [name for name in visible if self._has_content(name, _ROWS_SEARCHED)]
         if len(filled) > 1:
             cursor.refuse(
                 f"The workbook has several sheets: {listed(filled, 'and')}.", "Say which with `sheet`.", "file"
             )
-        return (filled or names)[0]
+        return (filled or [name for name in visible if self._has_content(name, MAX_ROWS)] or names)[0]
 
-    def unmerged(self, rows: Rows, columns: Collection[int]) -> Rows:
-        """Gives each row of a merged range, in some columns, the value that only its first holds."""
-        from openpyxl.utils import column_index_from_string
+    def _has_content(self, name: str, rows: int) -> bool:
+        sheet = _whole(self._values[name])
+        return any(any(row) for row in sheet.iter_rows(max_row=rows, values_only=True))
 
-        ends: dict[int, dict[int, int]] = {}
-        with self._guarded():
-            # In its streaming mode, openpyxl does not read the merged ranges.
-            for match in _matches(_MERGED, self._values[self.sheet]._get_source()):
-                if (index := column_index_from_string(match[1].decode()) - 1) in columns:
-                    ends.setdefault(int(match[2]), {})[index] = int(match[3])
-        merged: dict[int, tuple[int, Cell]] = {}
-        for line, row in rows:
-            for index, (end, value) in merged.items():
-                if line <= end and any(row):
-                    row += [""] * (index + 1 - len(row))
-                    row[index] = value
-            merged |= {index: (end, row[index]) for index, end in ends.get(line, {}).items() if index < len(row)}
-            yield line, row
+    def _cells(self) -> Iterator[tuple[Any, list[int]]]:
+        """Each row's cells, with the columns in which it has a formula."""
+        formulas = _whole(self._formulas[self.sheet]).iter_rows() if self._formulas else repeat(())
+        for cells, written in zip(_whole(self._values[self.sheet]).iter_rows(), formulas, strict=False):
+            yield cells, [index for index, cell in enumerate(written) if cell.data_type == "f"]
+
+    def _columns_with_results(self) -> set[int]:
+        """A script may store the results that it worked out itself. Otherwise it stores 0 throughout."""
+        return {index for cells, formulas in self._cells() for index in formulas if cells[index].value}
 
     def rows(self) -> Rows:
         with self._guarded():
-            sheets = [book[self.sheet] for book in (self._values, self._formulas) if book]
-            expected = sheets[0].max_row or MAX_ROWS
-            for sheet in sheets:
-                # Some programs write a wrong size, which would cut rows off.
-                sheet.reset_dimensions()
-            formulas = sheets[1].iter_rows() if self._formulas else repeat(())
-            for number, (cells, written) in enumerate(zip(sheets[0].iter_rows(), formulas, strict=False), start=1):
+            with_results = self._columns_with_results() if self._uncalculated else set()
+            for number, (cells, formulas) in enumerate(self._cells(), start=1):
                 if number % 1000 == 0:
+                    expected = max(self._sizes[self.sheet] or MAX_ROWS, number)
                     progress.report(f"Reading {self._source.path.name}", number / expected)
                 row = [_value(cell) for cell in cells]
-                for index, cell in enumerate(written):
+                for index in formulas:
                     # A formula whose result is empty text has the type 'str'.
-                    if cell.data_type == "f" and cells[index].value is None and cells[index].data_type != "str":
+                    if cells[index].value is None and cells[index].data_type != "str":
                         row[index] = BrokenCell("a formula with no stored value")
+                    elif index in with_results:
+                        self.unverified[index].add(number)
+                    elif self._uncalculated:
+                        row[index] = BrokenCell("a formula that was never calculated, and holds only a placeholder")
                 yield number, row
 
 
-def _matches(pattern: re.Pattern[bytes], part: IO[bytes]) -> Iterator[re.Match[bytes]]:
-    """A piece at a time, since a worksheet's XML can be huge. One near the join of two pieces may come twice."""
-    with part:
-        tail = b""
-        while chunk := part.read(2**20):
-            yield from pattern.finditer(tail + chunk)
-            tail = chunk[-80:]
+def _whole(sheet: Any) -> Any:
+    """Some programs state a wrong size, which would cut rows and columns off."""
+    sheet.reset_dimensions()
+    return sheet
 
 
 def _value(cell: Any) -> Cell:
@@ -136,7 +140,7 @@ def _value(cell: Any) -> Cell:
     if cell.data_type == "e":
         return BrokenCell(f"the spreadsheet error {value}")
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
+        return as_shown(float(value), cell.number_format) if cell.has_style else float(value)
     if isinstance(value, time):
         return timedelta(hours=value.hour, minutes=value.minute, seconds=value.second, microseconds=value.microsecond)
     if isinstance(value, datetime):

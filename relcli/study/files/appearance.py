@@ -1,0 +1,68 @@
+"""How a worksheet looks, beyond the values in its cells: what is merged, and what is hidden."""
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from typing import IO
+
+from relcli.study.files.sheet import Cell, Rows, text_of
+
+# In its streaming mode, openpyxl reads none of these.
+_MARKS = re.compile(
+    rb"""mergeCell\s+ref=["']([A-Z]{1,3})([0-9]+):([A-Z]{1,3})([0-9]+)["']"""
+    rb"""|<(?:\w+:)?row\s([^>]*?hidden=["'](?:1|true)["'][^>]*)>"""
+)
+_ROW_NUMBER = re.compile(rb"""\br=["']([0-9]+)""")
+_LONGEST_TAG = 400
+
+
+def matches(pattern: re.Pattern[bytes], part: IO[bytes]) -> Iterator[re.Match[bytes]]:
+    """A piece at a time, since a worksheet's XML can be huge. One near the join of two pieces may come twice."""
+    with part:
+        tail = b""
+        while chunk := part.read(2**20):
+            yield from pattern.finditer(tail + chunk)
+            tail = chunk[-_LONGEST_TAG:]
+
+
+def _column_index(letters: bytes) -> int:
+    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters))) - 1
+
+
+@dataclass
+class Appearance:
+    """A text file has none."""
+
+    merged: dict[int, dict[int, tuple[int, int]]] = field(default_factory=dict)  # first row and column, to the last
+    hidden: set[int] = field(default_factory=set)  # rows
+
+    @classmethod
+    def of(cls, worksheet: IO[bytes]) -> "Appearance":
+        found = cls()
+        for match in matches(_MARKS, worksheet):
+            if match[1]:
+                ranges = found.merged.setdefault(int(match[2]), {})
+                ranges[_column_index(match[1])] = (int(match[4]), _column_index(match[3]))
+            elif number := _ROW_NUMBER.search(match[5]):
+                found.hidden.add(int(number[1]))
+        return found
+
+    def filled_down(self, rows: Rows, columns: Collection[int]) -> Rows:
+        """Gives the later rows of a merged range, in some columns, the value that only its first cell holds."""
+        held: dict[int, tuple[int, Cell]] = {}
+        for line, row in rows:
+            for index, (end, value) in held.items():
+                if line <= end and any(row):
+                    row += [""] * (index + 1 - len(row))
+                    row[index] = value
+            for first, (end, last) in self.merged.get(line, {}).items():
+                if first < len(row):
+                    held |= {index: (end, row[first]) for index in columns if first <= index <= last}
+            yield line, row
+
+    def fill_across(self, line: int, row: list[Cell], columns: Collection[int]) -> None:
+        """The same for the first row's other columns. Only for a row of data: a title or a remark spans them too."""
+        for first, (_, last) in self.merged.get(line, {}).items():
+            for index in columns:
+                if first < index <= last and text_of(row[first]):
+                    row[index] = row[first]

@@ -1,0 +1,149 @@
+"""What was read from a file as written, but may not have been meant so. Each doubt ends a sentence "In FILE, ..."."""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from relcli.model.families.degradation import Degradation
+from relcli.model.families.measurement import Measurement
+from relcli.model.records import Readings, Record, Trials
+from relcli.study.cursor import keys_of
+from relcli.study.files.cells import Cells, cell_name
+from relcli.study.files.headings import KEYS, LIFE_DATA, SUMMARY, Header, Headings, bare
+from relcli.study.files.meters import Entry, meter_sign
+from relcli.study.files.numbers import Numbers
+from relcli.study.files.outcomes import LIFE_OUTCOMES, Outcomes
+from relcli.study.files.rows import Table
+from relcli.study.files.sheet import folded
+from relcli.study.files.workbook import Workbook
+from relcli.study.records import RecordReader, RecordSpec
+from relcli.study.words import listed
+
+_WHY_IDLE = {
+    "age": "nothing that was tested has a model that ages, so old and new units count alike",
+    "duration": "nothing that was tested depends on time, so long and short trials count alike",
+    "unit": "only a degradation component tells units apart",
+}
+
+
+def idle_headings(header: Header, layout: str, headings: Headings, table: Table) -> Iterator[str]:
+    """Columns that are named like a key, and were not read."""
+    keys = {*KEYS, *keys_of(RecordSpec)} - {"date", "note"}
+    for column in header.others:
+        named = folded(bare(column.heading)).replace(" ", "_") in keys
+        if named and not headings.is_ignored(column) and column.index not in table.unfilled:
+            yield (
+                f"the column '{column.heading}' had no effect, though it is named like a key: this {layout} file "
+                f"does not read it. If it is not data, add `ignore: [{column.heading}]`."
+            )
+
+
+def idle(records: Sequence[Record], reader: RecordReader) -> list[str]:
+    """The keys that some record states, and that bear on none."""
+    stated: dict[str, bool] = {}
+    seen = set()
+    for record in records:
+        given = (
+            bool(record.age),
+            isinstance(record, Trials) and bool(record.duration),
+            isinstance(record, Readings) and bool(record.unit),
+        )
+        if any(given) and (kind := (record.of, record.seen.without, record.seen.disabled, given)) not in seen:
+            seen.add(kind)
+            families = [member.family for member in reader.taking_part(record)]
+            bears = (
+                any(family.ages for family in families),
+                any(family.timed for family in families),
+                any(isinstance(family, Degradation) for family in families),
+            )
+            for key, is_given, matters in zip(_WHY_IDLE, given, bears, strict=True):
+                if is_given:
+                    stated[key] = stated.get(key, False) or matters
+    return [key for key, matters in stated.items() if not matters]
+
+
+def idle_keys(header: Header, keys: Sequence[str]) -> Iterator[str]:
+    for key in keys:
+        if column := header.keys.get(key):
+            yield (
+                f"the column '{column.heading}' had no effect: {_WHY_IDLE[key]}. "
+                f"Change the model; or, if that is right, add `ignore: [{column.heading}]`."
+            )
+        elif key == "age":
+            yield f"the `age` beside `file` had no effect: {_WHY_IDLE[key]}. Change the model, or remove it."
+
+
+def unmatched_words(outcomes: Outcomes) -> Iterator[str]:
+    if outcomes.unmatched:
+        words = listed([f"'{word}'" for word in outcomes.unmatched.values()])
+        yield (
+            f"no outcome is written {words}, so that entry of `words` had no effect. `words` reads only results, "
+            "statuses and the columns of blocks. Correct it, or remove it."
+        )
+
+
+def summed_meter(
+    header: Header, layout: str, table: Table, cells: Cells, outcomes: Outcomes, blocks: Collection[str]
+) -> Iterator[str]:
+    if layout not in (SUMMARY, LIFE_DATA) or "time" not in header.keys:
+        return
+    time, status, block = header.keys["time"], header.keys.get("status"), header.keys.get("of")
+    entries = []
+    for _, row in table.sample:
+        # A row that has no time, or has a mistake, says nothing here.
+        with suppress(ValueError):
+            outcome = outcomes.read(row[status.index], LIFE_OUTCOMES) if status else None
+            if outcome != "skip":
+                survived = outcome == "censored" if outcome else None
+                name = folded(row[block.index]) if block else ""
+                entries.append(Entry(cells.to_number("time", row[time.index]), name, survived, row))
+    labels = [column for column in header.others if column.index not in table.unfilled]
+    if sign := meter_sign(time, labels, entries, blocks):
+        yield (
+            f"the times under '{time.heading}' look like readings of a meter, because {sign}. They were summed as "
+            "separate stretches, which would count the same running many times. If they are readings, give each "
+            "row the time since that unit's last one."
+        )
+
+
+def reading_units(header: Header, numbers: Numbers, records: Sequence[Record], reader: RecordReader) -> Iterator[str]:
+    column = header.keys.get("reading")
+    if column is None:
+        return
+    shown = numbers.reading_units | {column.unit}
+    # A cell that shows no unit is in its column's, but a percentage is stored on another scale.
+    if len(shown - {""}) > 1 or numbers.reading_units >= {"", "%"}:
+        units = listed(sorted(f"'{unit}'" if unit else "none" for unit in shown), "and")
+        yield f"the readings show different units ({units}), and none was converted. Give them all in one."
+    for record in records if "%" in numbers.reading_units else ():
+        family = reader.taking_part(record)[0].family
+        if isinstance(record, Readings) and isinstance(family, Measurement | Degradation):
+            limit = max(abs(end) for end in (family.limits.lower, family.limits.upper, 0.0) if math.isfinite(end))
+            # The limit is nearer, by ratio, to the fractions than to the percentages.
+            if 0 < 10 * limit < np.median(np.abs(record.readings)):
+                yield (
+                    f"the readings are percentages, read as shown (4.5% as 4.5), but the limits of '{record.of}' "
+                    "look like fractions. If so, state the limits in per cent."
+                )
+                return
+
+
+def unseen(workbook: Workbook, header: Header, table: Table) -> Iterator[str]:
+    """What was counted, though someone who opens the workbook would see something else."""
+    if workbook.is_hidden:
+        yield f"the hidden sheet '{workbook.sheet}' was read, since no other has anything in it. Name it with `sheet`."
+    lines = table.lines() if workbook.appearance.hidden or workbook.unverified else set()
+    if hidden := sorted(lines & workbook.appearance.hidden):
+        yield (
+            f"rows that are hidden or filtered out were counted: {len(hidden):,} of {len(lines):,} "
+            f"(row {listed(map(str, hidden), 'and', 6)}). To leave them out, delete them; to keep them, show them."
+        )
+    for index in header.used:
+        if unverified := lines & workbook.unverified.get(index, set()):
+            yield (
+                f"formulas such as {cell_name(min(unverified), index)} hold results that a script stored, and that no "
+                "spreadsheet has recalculated. Open the workbook, recalculate it and save it."
+            )
+            return
