@@ -29,6 +29,8 @@ format: $(READY)
 
 verify: $(READY)
 	$(BIN)/python -m tests.verify
+	$(BIN)/python -m tests.verify.false_alarms
+	$(BIN)/python -m tests.verify.lowest
 
 bench: $(READY)
 	$(BIN)/python -m tests.benchmarks

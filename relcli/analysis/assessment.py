@@ -5,16 +5,20 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from relcli.analysis import cautions
 from relcli.analysis.classical import classical_figures
 from relcli.analysis.components import ComponentNodes, belief_nodes, population_parameters, summarised
-from relcli.analysis.conflict import conflicts
-from relcli.analysis.fits import fit
+from relcli.analysis.diagnostics import cautions
+from relcli.analysis.diagnostics.acceptance import answered
+from relcli.analysis.diagnostics.conflict import conflicts
+from relcli.analysis.diagnostics.disagreement import disagreements
+from relcli.analysis.diagnostics.goodness_of_fit import misfits
+from relcli.analysis.diagnostics.model_checks import model_cautions
+from relcli.analysis.diagnostics.thin_priors import thin_priors
+from relcli.analysis.fits import fitted_hazards, own_fits
 from relcli.analysis.importance import ImportanceNodes
-from relcli.analysis.model_checks import model_cautions
 from relcli.analysis.rates import rate_summaries
 from relcli.analysis.requirements import judge, limit, requirement_node
-from relcli.analysis.results import Assessment, BlockResult, Caution, CurvePoint, RequirementResult
+from relcli.analysis.results import Assessment, BlockResult, CurvePoint, RequirementResult
 from relcli.analysis.single_points import single_points_of_failure
 from relcli.engine.inference import Inference
 from relcli.engine.summaries import Marginal
@@ -22,7 +26,6 @@ from relcli.engine.tails.moments import Emphasis
 from relcli.errors import UntrustworthyError
 from relcli.limits import MAX_DRAWS
 from relcli.model.diagram import SYSTEM
-from relcli.model.families.constant import Exponential, PassFail
 from relcli.model.graph import Node
 from relcli.model.records import Opinion
 from relcli.model.study import Study
@@ -68,7 +71,7 @@ class _Assessor:
         details: dict[str, Any] = (
             self._details(before, results) if whole else {"blocks": {SYSTEM: self._block(SYSTEM, before)}}
         )
-        details["warnings"] = (*details.get("warnings", ()), *cautions.rough_means(details["blocks"]))
+        details["warnings"] = answered(study, [*details.get("warnings", ()), *cautions.rough_means(details["blocks"])])
         return Assessment(
             study=study,
             seed=self._settings.seed,
@@ -149,13 +152,14 @@ class _Assessor:
 
         blocks = {name: self._block(name, before) for name in study.block_names}
         measures = importance.results(draws, self._marginals)
-        fits, misfits = self._fits()
-        classical = classical_figures(quantities, {name: hazard for name, (_, hazard) in fits.items()})
+        fits = own_fits(study)
+        classical = classical_figures(quantities, fitted_hazards(study, fits))
         for name, block in blocks.items():
             own = (
                 components[name].results(self._marginals, self._prior.quantities, before) if name in components else {}
             )
-            fit = fits[name][0] if name in fits else {}
+            unit = study.components.get(name)
+            fit = fits[unit.type].parameters(unit) if unit and unit.type in fits else {}
             blocks[name] = replace(block, classical=classical[name], importance=measures.get(name), fit=fit, **own)
         return {
             "blocks": blocks,
@@ -165,25 +169,16 @@ class _Assessor:
             "single_points_of_failure": single_points_of_failure(study),
             "warnings": (
                 *conflicts(self._prior, study),
-                *misfits,
+                *disagreements(study),
+                *model_cautions(study, fits, self._settings.at),
+                *misfits(inference),
                 *cautions.projections(study),
                 *cautions.induced_prior(quantities, blocks[SYSTEM].prior),
                 *cautions.passes_on_prior(results),
+                *thin_priors(study, self._settings, results),
                 *cautions.about_the_study(study),
             ),
         }
-
-    def _fits(self) -> tuple[dict[str, tuple[dict[str, float], float]], list[Caution]]:
-        """Each component's parameters and mission hazard by maximum likelihood, and the checks of its model."""
-        study = self._study
-        fittable = [unit for unit in study.components.values() if not isinstance(unit.family, PassFail | Exponential)]
-        fits = {unit.name: found for unit in fittable if not unit.same_as and (found := fit(study, unit))}
-        figures = {
-            unit.name: (fits[unit.type].parameters(unit), fits[unit.type].hazard(unit, study.mission_time or 0.0))
-            for unit in fittable
-            if unit.type in fits
-        }
-        return figures, model_cautions(study, fits, self._settings.at)
 
     def _block(self, name: str, before: Mapping[Node, Marginal]) -> BlockResult:
         mission, *curve = (self._marginals[node] for node in self._hazards(name))

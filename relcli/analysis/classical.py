@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -92,8 +93,13 @@ def _why_left_out(quantities: Quantities, name: str, record: Record, since: int)
     return ""
 
 
-def classical_figures(quantities: Quantities, fitted: Mapping[str, float]) -> dict[str, Classical]:
-    """`fitted` has the mission hazard, by maximum likelihood, of the components that have such a fit."""
+def classical_figures(
+    quantities: Quantities, fitted: Mapping[str, float], benefit_of_doubt: bool = False
+) -> dict[str, Classical]:
+    """`fitted` has the mission hazard, by maximum likelihood, of the components that have such a fit.
+
+    With `benefit_of_doubt`, the hazard of what has no figure, or no failure, is 0.
+    """
     study, records = quantities.study, records_by_block(quantities.study)
     units_of: dict[str, list[str]] = {}
     for unit in study.components.values():
@@ -108,6 +114,8 @@ def classical_figures(quantities: Quantities, fitted: Mapping[str, float]) -> di
             left_out = tuple(reason for reason in own.left_out if not (name in fitted and "lifetimes" in reason))
             figure = None if hazard is None else _reliability([hazard])
             own = Classical("fit" if name in fitted else "members", figure, None, left_out, hazard)
+        if benefit_of_doubt and (own.reliability is None or own.reliability.estimate is None):
+            own = replace(own, hazard=0.0)
         figures[name] = own
     return {name: figures[name] for name in [SYSTEM, *study.block_names[1:]]}
 

@@ -1,7 +1,7 @@
 """Maximum-likelihood fits to a component's own lifetimes or readings, since its last change and undiscounted."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from relcli.analysis.tallies import last_change
 from relcli.model import lifetimes
 from relcli.model.families.base import Use
+from relcli.model.families.constant import Exponential, PassFail
 from relcli.model.families.degradation import DegradationPrior
 from relcli.model.families.life import LifeFamily, LifePrior
 from relcli.model.families.measurement import MeasurementPrior
@@ -54,6 +55,18 @@ def own_records(study: Study, component: Component) -> list[Record]:
         and unit.type == component.type
         and (record.of == unit.name or unit.duty == 1)
     ]
+
+
+def own_fits(study: Study) -> dict[str, Fit]:
+    """By type, for those that have one. The classical figures of the simplest models need no fit."""
+    fittable = (unit for unit in study.types if not isinstance(unit.family, PassFail | Exponential))
+    return {unit.name: found for unit in fittable if (found := fit(study, unit))}
+
+
+def fitted_hazards(study: Study, fits: Mapping[str, Fit]) -> dict[str, float]:
+    """Each component's hazard over the mission."""
+    units = (unit for unit in study.components.values() if unit.type in fits)
+    return {unit.name: fits[unit.type].hazard(unit, study.mission_time or 0.0) for unit in units}
 
 
 def fit(study: Study, component: Component) -> Fit | None:

@@ -16,6 +16,7 @@ class Checked:
     assessment: Assessment | None = None
     sensitivity: Sensitivity | None = None
     error: InputError | UntrustworthyError | None = None
+    strict: bool = False
 
     def under_variants(self, index: int) -> dict[str, Verdict]:
         """One requirement's verdict under each counted variant. One that could not be computed leaves it undecided."""
@@ -26,21 +27,30 @@ class Checked:
         }
 
     @property
+    def unscaled(self) -> list[str]:
+        """The components whose priors the variants could not try, so that no pass is shown to be robust."""
+        return self.sensitivity.unscaled if self.sensitivity else []
+
+    def is_held(self, index: int) -> bool:
+        """Whether `strict` stops a requirement that passes."""
+        assessment = self.assessment
+        return self.strict and assessment is not None and assessment.is_in_doubt(assessment.requirements[index])
+
+    @property
     def verdicts(self) -> list[Verdict]:
-        """The worst of each requirement's."""
+        """The worst of each requirement's. A pass that cannot be trusted is undecided."""
         order: list[Verdict] = ["fail", "undecided", "pass"]
-        written = self.assessment.verdicts if self.assessment else []
-        return [
-            min([verdict, *self.under_variants(index).values()], key=order.index)
-            for index, verdict in enumerate(written)
-        ]
+        found = []
+        for index, written in enumerate(self.assessment.verdicts if self.assessment else []):
+            at_best: Verdict = "undecided" if self.unscaled or self.is_held(index) else "pass"
+            found.append(min([written, at_best, *self.under_variants(index).values()], key=order.index))
+        return found
 
 
-def check(path: str, study: Study, settings: Settings, robust: bool) -> Checked:
+def check(path: str, study: Study, settings: Settings, robust: bool, strict: bool = False) -> Checked:
     if not study.requirements:
         remedy = "Add one, as in `requirements: [{reliability: 0.8, confidence: 0.8}]`."
         raise InputError.at(study.where, "The study has no requirement to check.", remedy)
-    if not robust:
-        return Checked(path, assess(study, settings))
-    sensitivity = under_variants(study, settings, assess(study, settings), counted_only=True)
-    return Checked(path, sensitivity.as_written, sensitivity)
+    assessment = assess(study, settings)
+    sensitivity = under_variants(study, settings, assessment, counted_only=True) if robust else None
+    return Checked(path, assessment, sensitivity, strict=strict)

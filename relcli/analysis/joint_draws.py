@@ -11,14 +11,18 @@ from relcli.model.study import Study
 from relcli.settings import Settings
 
 
-def joint_hazards(study: Study, settings: Settings) -> dict[str, Array]:
-    """Each block's −ln R. Position i of every array comes from the same draw of the posterior."""
+def check_size(study: Study, settings: Settings) -> None:
     if settings.draws * len(study.block_names) > MAX_SAVED_VALUES:
         cause = (
             f"{settings.draws:,} draws of {len(study.block_names):,} blocks pass the limit of "
             f"{MAX_SAVED_VALUES:,} values."
         )
         raise InputError.at(NOWHERE, cause, "Ask for fewer draws.")
+
+
+def joint_hazards(study: Study, settings: Settings) -> dict[str, Array]:
+    """Each block's −ln R. Position i of every array comes from the same draw of the posterior."""
+    check_size(study, settings)
     inference = proper_inference(study, settings)
     nodes = {name: inference.quantities.block(name) for name in study.block_names}
     draws = inference.draw(dict.fromkeys(nodes.values(), settings.fewer_draws) | {nodes[SYSTEM]: settings.draws})

@@ -1,10 +1,11 @@
 """Verdicts."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from relcli.analysis.results import RequirementResult, Verdict
 from relcli.engine.estimates import NOISE, Estimate
+from relcli.engine.inference import Inference
 from relcli.engine.summaries import Marginal, reciprocal
 from relcli.model import hazard
 from relcli.model.graph import Node
@@ -25,6 +26,13 @@ def limit(requirement: Requirement, value: float | None = None) -> float:
     """The threshold, or another value of the requirement's metric, as a hazard or a failure rate."""
     value = requirement.threshold if value is None else value
     return 1 / value if requirement.metric == "mtbf" else hazard.of_reliability(value)
+
+
+def probabilities(inference: Inference, requirements: Sequence[Requirement], draws: int) -> list[Estimate]:
+    """That each requirement is met, and nothing else."""
+    nodes = [requirement_node(inference.quantities, requirement) for requirement in requirements]
+    marginals = inference.marginals(dict.fromkeys(nodes, draws))
+    return [marginals[node].below(limit(requirement)) for node, requirement in zip(nodes, requirements, strict=True)]
 
 
 def verdict(probability: Estimate, confidence: float, effective: float) -> Verdict:

@@ -7,6 +7,7 @@ from typing import Literal
 from relcli.engine.estimates import Estimate
 from relcli.engine.summaries import Marginal, Summary
 from relcli.model.study import Requirement, Study
+from relcli.model.warnings import DOUBT_CODES, Acceptance, Code
 
 Verdict = Literal["pass", "fail", "undecided"]
 
@@ -15,8 +16,16 @@ Verdict = Literal["pass", "fail", "undecided"]
 class Caution:
     """A warning: the result stands, but a reviewer should know this."""
 
-    code: str
+    code: Code
     message: str
+    of: tuple[str, ...] = ()  # the blocks whose records, model or prior it concerns
+    requirement: str | None = None  # if it bears on only one
+    answers: tuple[Acceptance, ...] = ()
+
+    @property
+    def reason(self) -> str | None:
+        """Why the study accepts it."""
+        return " ".join(dict.fromkeys(answer.reason for answer in self.answers)) or None
 
 
 @dataclass(frozen=True)
@@ -121,3 +130,11 @@ class Assessment:
     @property
     def verdicts(self) -> list[Verdict]:
         return [result.verdict for result in self.requirements]
+
+    def doubts(self, requirement: Requirement) -> list[Caution]:
+        """The warnings that a verdict stands under, accepted or not. Records tie blocks together, so most reach all."""
+        return [w for w in self.warnings if w.code in DOUBT_CODES and w.requirement in (None, requirement.name)]
+
+    def is_in_doubt(self, result: RequirementResult) -> bool:
+        """Whether it passes under a warning that the study has not answered."""
+        return result.verdict == "pass" and any(not warning.answers for warning in self.doubts(result.requirement))

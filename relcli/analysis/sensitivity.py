@@ -9,7 +9,7 @@ from typing import NamedTuple
 from relcli import progress
 from relcli.analysis import variants
 from relcli.analysis.assessment import assess, proper_inference
-from relcli.analysis.requirements import limit, requirement_node
+from relcli.analysis.requirements import probabilities
 from relcli.analysis.results import Assessment
 from relcli.engine.estimates import NOISE, Estimate
 from relcli.errors import InputError, UntrustworthyError
@@ -17,8 +17,6 @@ from relcli.model.diagram import SYSTEM
 from relcli.model.study import VARIANTS, Component, Study
 from relcli.settings import Settings
 
-# Jeffreys's priors in series make a strong claim about the system, so that variant is shown but does not count.
-NOT_COUNTED = "jeffreys"
 _LADDER = (2.0, 8.0, 64.0)
 _MOST_NARROWINGS = 6
 
@@ -68,17 +66,33 @@ class Sensitivity:
 
     @property
     def counted(self) -> dict[str, Outcome]:
-        return {name: outcome for name, outcome in self.variants.items() if name != NOT_COUNTED}
+        return {name: outcome for name, outcome in self.variants.items() if is_counted(self.as_written.study, name)}
+
+    @property
+    def shown(self) -> dict[str, Outcome]:
+        """All but `own_records` where it leaves nothing out."""
+        counted, base = self.counted, self.as_written
+        return {name: o for name, o in self.variants.items() if name in counted or o.assessment is not base}
+
+    @property
+    def unscaled(self) -> list[str]:
+        """The components with an informative prior that `weaker` and `stronger` could not try."""
+        return list(self.variants["weaker"].kept)
 
     def changes_verdict(self, outcome: Outcome) -> bool:
         return outcome.assessment is not None and outcome.assessment.verdicts != self.as_written.verdicts
 
     @property
     def robust(self) -> bool | None:
-        """None if no verdict changes but some variant could not be computed."""
+        """None if no verdict changes but some variant could not be computed, or some prior not be scaled."""
         if any(map(self.changes_verdict, self.counted.values())):
             return False
-        return True if all(outcome.assessment for outcome in self.counted.values()) else None
+        return True if all(outcome.assessment for outcome in self.counted.values()) and not self.unscaled else None
+
+
+def is_counted(study: Study, variant: str) -> bool:
+    """Jeffreys's priors in series make a strong claim about the system, and less evidence rightly shows less."""
+    return variant in study.prior_sets or variant not in ("jeffreys", variants.OWN_RECORDS)
 
 
 def _outcome(make: Callable[[], variants.Variant], settings: Settings, base: Assessment) -> Outcome:
@@ -91,7 +105,8 @@ def _outcome(make: Callable[[], variants.Variant], settings: Settings, base: Ass
 
 def under_variants(study: Study, settings: Settings, base: Assessment, counted_only: bool = False) -> Sensitivity:
     """`base` is the assessment of the study as written."""
-    names = [name for name in (*VARIANTS, *study.prior_sets) if not (counted_only and name == NOT_COUNTED)]
+    every = dict.fromkeys([*VARIANTS, *study.prior_sets, variants.OWN_RECORDS])
+    names = [name for name in every if is_counted(study, name) or not counted_only]
     outcomes = progress.each(
         "Trying other priors",
         lambda name: _outcome(partial(variants.named_variant, study, name), settings, base),
@@ -154,18 +169,16 @@ def _break_even(result: Sensitivity, settings: Settings, power: int) -> BreakEve
     study, signs = base.study, [1 if verdict == "pass" else -1 for verdict in base.verdicts]
     known = {weight: result.variants[name].assessment for name, weight in variants.WEIGHTS.items()} | {1.0: base}
 
-    def probabilities(weight: float) -> list[Estimate]:
+    def chances(weight: float) -> list[Estimate]:
         if assessment := known.get(weight):
             return [requirement.probability for requirement in assessment.requirements]
-        inference = proper_inference(variants.weighted(study, weight), settings)
-        nodes = [requirement_node(inference.quantities, requirement) for requirement in study.requirements]
-        marginals = inference.marginals(dict.fromkeys(nodes, settings.draws))
-        return [marginals[node].below(limit(r)) for node, r in zip(nodes, study.requirements, strict=True)]
+        inference = proper_inference(variants.weighted(study, weight).study, settings)
+        return probabilities(inference, study.requirements, settings.draws)
 
     def margin_at(weight: float) -> _Margin:
         return min(
             _Margin(sign * (p.value - r.confidence), p.mcse, r.name, math.log(weight))
-            for sign, p, r in zip(signs, probabilities(weight), study.requirements, strict=True)
+            for sign, p, r in zip(signs, chances(weight), study.requirements, strict=True)
         )
 
     near, searched_to = margin_at(1.0), 1.0

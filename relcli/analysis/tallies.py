@@ -15,11 +15,11 @@ def records_by_block(study: Study) -> defaultdict[str, list[Record]]:
     return found
 
 
-def last_change(study: Study, block: str) -> int:
-    """The phase in which any member of a block was last fixed or redesigned."""
+def last_change(study: Study, block: str, phase: int | None = None) -> int:
+    """The phase in which any member of a block was last fixed or redesigned, up to `phase` if that is given."""
     if not study.phases:
         return 0
-    return max((index for member in study.members(block) for index, _ in study.changes(member.name)), default=0)
+    return max((index for member in study.members(block) for index, _ in study.changes(member.name, phase)), default=0)
 
 
 @dataclass

@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 from relcli.engine.factors import Factors
 from relcli.model.families.constant import Exponential, PassFail
-from relcli.model.priors.base import Prior
+from relcli.model.priors.base import Prior, UnscalableError
 from relcli.model.priors.population import Member
-from relcli.model.priors.scalar import UNIFORM_SYSTEM
+from relcli.model.priors.scalar import UNIFORM_SYSTEM, Beta
 from relcli.model.quantities import Quantities
 from relcli.model.records import Opinion
 from relcli.model.study import Change, Component, Study
 
 WEIGHTS = {"weaker": 0.5, "stronger": 2.0}
+OWN_RECORDS = "own_records"
 
 
 class Variant(NamedTuple):
@@ -21,42 +22,56 @@ class Variant(NamedTuple):
     kept: Mapping[str, str]  # the components that could not take it, and why
 
 
-def _with_priors(study: Study, choose: Callable[[Component, Prior], Prior]) -> Study:
-    """`choose` gets each type with the prior of each of its designs."""
+Choice = Callable[[Component, Prior], Prior]
 
-    def changed(name: str, change: Change) -> Change:
-        return replace(change, prior=choose(study.components[name], change.prior)) if change.prior else change
+
+def _unchanged(component: Component, prior: Prior) -> Prior:
+    return prior
+
+
+def _with_priors(study: Study, design: Choice, fix: Choice = _unchanged, common_cause: Choice = _unchanged) -> Study:
+    """Each choice gets a type with each of its priors of one kind."""
+
+    def changed(kind: Component, change: Change) -> Change:
+        return replace(
+            change,
+            prior=change.prior and design(kind, change.prior),
+            effectiveness=change.effectiveness and fix(kind, change.effectiveness),
+        )
+
+    def chosen(unit: Component) -> Component:
+        kind = study.components[unit.type]
+        return replace(
+            unit,
+            prior=design(kind, unit.prior),
+            common_cause=unit.common_cause and common_cause(kind, unit.common_cause),
+        )
 
     return replace(
         study,
-        components={
-            name: replace(unit, prior=choose(study.components[unit.type], unit.prior))
-            for name, unit in study.components.items()
-        },
+        components={name: chosen(unit) for name, unit in study.components.items()},
         phases=tuple(
-            replace(phase, changes={name: changed(name, change) for name, change in phase.changes.items()})
+            replace(phase, changes={name: changed(study.components[name], c) for name, c in phase.changes.items()})
             for phase in study.phases
         ),
     )
 
 
-def weighted(study: Study, factor: float) -> Study:
+def weighted(study: Study, factor: float) -> Variant:
     """Every informative prior, and every opinion, worth `factor` times as much."""
-    study = _with_priors(study, lambda _, prior: prior.weighted(factor))
+    kept: dict[str, str] = {}
 
-    def changed(change: Change) -> Change:
-        return replace(change, effectiveness=change.effectiveness and change.effectiveness.weighted(factor))
+    def scaled(component: Component, prior: Prior) -> Prior:
+        if isinstance(prior, Member) and study.populations[prior.name].known is not None:
+            kept[component.name] = "its population is fixed, and has no weight to halve or double"
+        try:
+            return prior.weighted(factor)
+        except UnscalableError as error:
+            kept[component.name] = str(error)
+            return prior
 
-    return replace(
-        study,
-        components={
-            name: replace(unit, common_cause=unit.common_cause and unit.common_cause.weighted(factor))
-            for name, unit in study.components.items()
-        },
-        phases=tuple(
-            replace(phase, changes={name: changed(change) for name, change in phase.changes.items()})
-            for phase in study.phases
-        ),
+    changed = replace(
+        _with_priors(study, scaled, scaled, scaled),
         populations={name: population.weighted(factor) for name, population in study.populations.items()},
         records=tuple(
             replace(record, trials=factor * record.trials, failures=factor * record.failures)
@@ -65,13 +80,37 @@ def weighted(study: Study, factor: float) -> Study:
             for record in study.records
         ),
     )
+    return Variant(changed, kept)
 
 
 def has_weight(study: Study) -> bool:
     """Whether `weighted` changes anything."""
-    other = weighted(study, 2.0)
+    other = weighted(study, 2.0).study
     same = (other.components, other.phases, other.populations) == (study.components, study.phases, study.populations)
     return not same or any(isinstance(record, Opinion) for record in study.records)
+
+
+def thickened(study: Study) -> Study:
+    """Every beta and gamma prior with at least half a failure."""
+
+    def design(component: Component, prior: Prior) -> Prior:
+        population = study.populations[prior.name] if isinstance(prior, Member) else None
+        if population and (known := population.known) is not None:
+            # A member of a fixed population has a plain beta or gamma.
+            given = population.given(known)
+            return prior if given.thickened() == given else given.thickened()
+        return prior.thickened()
+
+    def common_cause(component: Component, prior: Prior) -> Prior:
+        # Here it is a that counts the bad events.
+        return replace(prior, a=max(prior.a, 0.5)) if isinstance(prior, Beta) else prior
+
+    return _with_priors(study, design, lambda _, prior: prior.thickened(), common_cause)
+
+
+def own_records(study: Study) -> Study:
+    records = tuple(record for record in study.records if record.relevance == 1)
+    return study if len(records) == len(study.records) else replace(study, records=records)
 
 
 def substituted(study: Study, priors: Mapping[str, Prior], keep_fixed: bool = True) -> Variant:
@@ -119,7 +158,9 @@ def named_variant(study: Study, name: str) -> Variant:
         case "as_written":
             return Variant(study, {})
         case "weaker" | "stronger":
-            return Variant(weighted(study, WEIGHTS[name]), {})
+            return weighted(study, WEIGHTS[name])
+        case "own_records" if name not in study.prior_sets:
+            return Variant(own_records(study), {})
         case "jeffreys":
             return substituted(_without_opinions(study), {unit.name: unit.family.vague_prior() for unit in study.types})
         case "uniform_system":

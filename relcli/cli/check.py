@@ -15,12 +15,22 @@ if TYPE_CHECKING:
     from relcli.analysis.gate import Checked
 
 _STATUSES = {"pass": Status.DONE, "fail": Status.FAILED, "undecided": Status.NO_ANSWER}
+_RECORD_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
+_JOB_SUMMARY_BYTES = 2**20  # GitHub's limit for one step
 
 
 def check(
     paths: options.StudyPaths = None,
     robust: Annotated[
         bool, typer.Option("--robust", help="Require a pass under every counted variant of the priors.")
+    ] = False,
+    strict: Annotated[
+        bool,
+        typer.Option(
+            "--strict",
+            help="Exit 3 for a pass under a warning that the study has not accepted. "
+            "With no study named, take those here and those in ./studies.",
+        ),
     ] = False,
     junit: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write a JUnit report, with a case for each requirement.")
@@ -37,47 +47,46 @@ def check(
 
     \b
     Example:
-      relcli check ship.yaml --junit reliability.xml
+      relcli check ship.yaml --strict --junit reliability.xml
     """
     from relcli.analysis import gate
+    from relcli.cli.discovery import find_studies
     from relcli.cli.files import check_target, write_file
-    from relcli.cli.inputs import find_studies, open_study
+    from relcli.cli.inputs import open_study
     from relcli.render import gate as render
 
     results, statuses, inputs = [], [], []
-    for path in find_studies(paths):
+    for path in find_studies(paths, everywhere=strict):
         inputs.append(str(path))
         try:
             study = open_study(path, through, level)
             inputs += [file.path for file in study.files]
-            results.append(gate.check(str(path), study, Settings(seed, draws), robust))
+            results.append(gate.check(str(path), study, Settings(seed, draws), robust, strict))
             statuses += [_STATUSES[verdict] for verdict in results[-1].verdicts]
         except (InputError, UntrustworthyError) as error:
             results.append(gate.Checked(str(path), error=error))
             statuses.append(tell(error, str(path)))
-    if any(checked.assessment for checked in results):
+    if strict or any(checked.assessment for checked in results):
         show(render.gate_views(results), form)
     if in_github_actions():
         _tell_github(results, form)
     if junit:
         # Where a study could not be read, its record files are not all known.
-        unread = (
-            [str(junit)] if junit.suffix.lower() in (".csv", ".tsv", ".xlsx") and Status.BAD_INPUT in statuses else []
-        )
+        unread = [str(junit)] if junit.suffix.lower() in _RECORD_SUFFIXES and Status.BAD_INPUT in statuses else []
         check_target(junit, [*inputs, *unread])
         write_file(junit, render.junit(results))
     return worst(statuses)
 
 
 def _tell_github(results: "list[Checked]", form: Format) -> None:
-    from relcli.render.gate import annotations, gate_views
-    from relcli.render.markdown import markdown
+    from relcli.render.gate import annotations, job_summary
 
     # The runner reads both streams, and standard output may have to stay JSON or CSV.
     write(annotations(results), sys.stdout if form == Format.TABLE else sys.stderr, commands=True)
     if summary := os.environ.get("GITHUB_STEP_SUMMARY"):
         try:
-            with open(summary, "a", encoding="utf-8") as file:
-                file.write(markdown(gate_views(results).document()) + "\n")
+            with open(summary, "ab") as file:
+                room = _JOB_SUMMARY_BYTES - os.fstat(file.fileno()).st_size
+                file.write(job_summary(results, room).encode())
         except OSError as error:
             complain(f"relcli: The job summary could not be written: {error.strerror}.")

@@ -29,7 +29,8 @@ def compare(
       relcli compare before.yaml after.yaml
     """
     from relcli.analysis import comparison, sensitivity
-    from relcli.cli.inputs import find_studies, open_study
+    from relcli.cli.discovery import find_studies
+    from relcli.cli.inputs import open_study
     from relcli.render.comparison import comparison_views
     from relcli.render.sensitivity import sensitivity_views
 

@@ -1,5 +1,6 @@
 """Standard output and standard error."""
 
+import errno
 import json
 import os
 import re
@@ -29,8 +30,16 @@ def in_github_actions() -> bool:
     return os.environ.get("GITHUB_ACTIONS") == "true"
 
 
-def write(text: str, stream: TextIO | None = None, commands: bool = False) -> None:
-    """A character that the stream lacks is escaped, and a reader that has gone away is no error."""
+def is_closed_pipe(error: OSError) -> bool:
+    """Windows reports one as EINVAL."""
+    return isinstance(error, BrokenPipeError) or error.errno == errno.EINVAL
+
+
+def write(text: str, stream: TextIO | None = None, commands: bool = False, as_data: bool = False) -> None:
+    """A character that the stream lacks is escaped, and a reader that has gone away is no error.
+
+    `as_data` is for other programs, which get UTF-8 whatever the console's encoding is.
+    """
     stream = stream or sys.stdout
     _bar.erase()
     if in_github_actions() and not commands:
@@ -38,9 +47,15 @@ def write(text: str, stream: TextIO | None = None, commands: bool = False) -> No
         text = re.sub(r"(?m)^(\s*):(?=:)", r"\1: ", text).replace("##[", "## [")
     encoding = stream.encoding or "utf-8"
     try:
-        stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
+        if as_data and hasattr(stream, "buffer"):
+            stream.flush()
+            stream.buffer.write(text.encode("utf-8", "backslashreplace"))
+        else:
+            stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
         stream.flush()
-    except BrokenPipeError:
+    except OSError as error:
+        if not is_closed_pipe(error):
+            raise
         # Or Python would complain again as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
@@ -82,7 +97,7 @@ def show(views: Views, form: Format) -> None:
         case Format.CSV:
             from relcli.render.csv_text import csv_text
 
-            write(csv_text(views.csv()))
+            write(csv_text(views.csv()), as_data=True)
         case Format.MARKDOWN:
             from relcli.render.markdown import markdown
 

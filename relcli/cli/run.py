@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from relcli.cli import options
-from relcli.cli.output import Format, show
+from relcli.cli.output import Format, complain, show
 from relcli.settings import DEFAULT_DRAWS, DEFAULT_SEED, Settings
 
 
@@ -30,6 +30,7 @@ def run(
       relcli run ship.yaml --at "15 days" --level 90%
     """
     from relcli.analysis.assessment import assess
+    from relcli.analysis.joint_draws import check_size, joint_hazards
     from relcli.cli.files import check_target, write_file
     from relcli.cli.inputs import open_study, time_value
     from relcli.render.run_data import run_views
@@ -38,10 +39,13 @@ def run(
     settings = Settings(seed, draws, tuple(time_value("--at", text, study, zero=True) for text in at or ()))
     if save_draws:
         check_target(save_draws, (file.path for file in study.files))
+        check_size(study, settings)
     assessment = assess(study, settings)
     if save_draws:
-        from relcli.analysis.joint_draws import joint_hazards
-        from relcli.render.csv_text import draws_csv
+        from relcli.render.csv_text import draws_csv, fits_a_worksheet
 
-        write_file(save_draws, draws_csv(joint_hazards(study, settings)))
+        hazards = joint_hazards(study, settings)
+        write_file(save_draws, draws_csv(hazards))
+        if not fits_a_worksheet(hazards):
+            complain(f"{save_draws}: This has more rows or columns than a spreadsheet holds. Read it with a script.")
     show(run_views(assessment, everything), form)

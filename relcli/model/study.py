@@ -10,6 +10,7 @@ from relcli.model.families.base import Family
 from relcli.model.priors.base import Prior
 from relcli.model.priors.population import Population
 from relcli.model.records import Opinion, Record
+from relcli.model.warnings import Acceptance
 
 Metric = Literal["reliability", "mtbf"]
 
@@ -110,6 +111,7 @@ class Study:
     prior_sets: Mapping[str, Mapping[str, Prior]] = field(default_factory=dict)
     populations: Mapping[str, Population] = field(default_factory=dict)
     costs: Mapping[str, float] = field(default_factory=dict)
+    accepted: tuple[Acceptance, ...] = ()
     files: tuple[InputFile, ...] = ()
     record_files: tuple[RecordFile, ...] = ()
     path_doubts: tuple[str, ...] = ()  # of whether the right files were read

@@ -11,6 +11,7 @@ from relcli.errors import InputError, Location
 from relcli.model.study import Requirement
 from relcli.render import numbers, sentences
 from relcli.render.document import CsvRow, Heading, Paragraph, Part, Views, plain
+from relcli.render.markdown import markdown
 from relcli.render.run_data import JSON_FORMAT, requirement_rows, run_json
 from relcli.render.run_tables import file_table
 from relcli.render.sensitivity import outcome_json, variant_table
@@ -20,15 +21,19 @@ def _judged(checked: Checked) -> Iterator[tuple[Requirement, Paragraph]]:
     assessment = checked.assessment
     for index, result in enumerate(assessment.requirements if assessment else ()):
         assert assessment
-        text, verdicts = sentences.verdict(assessment.study, result).text, checked.under_variants(index)
+        text, verdicts = sentences.verdict(assessment, result).text, checked.under_variants(index)
         against = []
         for verdict, phrase in (("fail", "fails"), ("undecided", "is undecided")):
             if names := [name for name, found in verdicts.items() if found == verdict and name != "as_written"]:
                 against.append(f"It {phrase} under {numbers.joined(names)}.")
+        if checked.unscaled and result.verdict == "pass":
+            against.append(f"The prior of {numbers.joined(checked.unscaled)} could not be made weaker or stronger.")
         if against and result.verdict == "pass":
             text = f"{' '.join(against)} It passes under the priors as written. {text}"
         else:
             text = " ".join([text, *against])
+        if checked.is_held(index):
+            text += " --strict does not let it pass: remove the cause, or answer the warning under `accepted`."
         yield result.requirement, Paragraph(text, checked.verdicts[index].upper())
 
 
@@ -68,7 +73,7 @@ def _rows(checked: Checked) -> list[CsvRow]:
         return [{"path": checked.path, "error": str(checked.error)}]
     rows = zip(requirement_rows(checked.assessment), checked.verdicts, strict=True)
     return [
-        {"path": checked.path, **row, **({"worst_verdict": verdict} if checked.sensitivity else {})}
+        {"path": checked.path, **row, **({"worst_verdict": verdict} if checked.sensitivity or checked.strict else {})}
         for row, verdict in rows
     ]
 
@@ -102,6 +107,9 @@ def junit(results: Sequence[Checked]) -> str:
             ElementTree.SubElement(
                 case, tag, {} if tag == "system-out" else {"message": text, "type": paragraph.label.lower()}
             ).text = text
+        if checked.assessment and checked.assessment.warnings:
+            lines = (plain(sentences.warning(warning).text) for warning in checked.assessment.warnings)
+            ElementTree.SubElement(suite, "system-err").text = "\n".join(lines)
     for element in (root, *root):
         for key, tag in (("tests", "testcase"), ("failures", "failure"), ("errors", "error")):
             element.set(key, str(len(element.findall(f".//{tag}"))))
@@ -130,8 +138,27 @@ def annotations(results: Sequence[Checked]) -> str:
         elif checked.error:
             lines.append(_annotation("error", Location(checked.path), "No trustworthy answer", str(checked.error)))
         for requirement, paragraph in _judged(checked):
+            title = f"{paragraph.label} {requirement.name}"
             if paragraph.label != "PASS":
-                lines.append(
-                    _annotation("error", requirement.where, f"{paragraph.label} {requirement.name}", paragraph.text)
-                )
+                lines.append(_annotation("error", requirement.where, title, paragraph.text))
+            elif checked.assessment and not all(doubt.answers for doubt in checked.assessment.doubts(requirement)):
+                lines.append(_annotation("warning", requirement.where, title, paragraph.text))
     return "".join(lines)
+
+
+def job_summary(results: Sequence[Checked], room: int) -> str:
+    """Markdown of at most `room` bytes. GitHub drops a longer summary whole."""
+    parts = list(_document(results))
+    if len((whole := markdown(parts) + "\n").encode()) <= room:
+        return whole
+    cut = Paragraph("This summary is cut short to fit GitHub's limit. The job's log has all of it.", "Warning")
+    # The count comes first, and then what did not pass.
+    failing = [part for part in parts if isinstance(part, Paragraph) and part.label in ("FAIL", "UNDECIDED", "ERROR")]
+    kept = []
+    for part in [parts[-1], cut, *failing, *parts[:-1]]:
+        text = markdown([part]) + "\n"
+        room -= len(text.encode())
+        if room < 0:
+            break
+        kept.append(text)
+    return "".join(kept)

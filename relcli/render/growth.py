@@ -62,11 +62,12 @@ def classical_tables(growth: Growth) -> Iterator[Part]:
     text = growth.fit_note
     if fit:
         current = (
-            f"MTBF {numbers.number(fit.current)} {study.time_unit}"
+            f"MTBF {numbers.number(fit.current)} {sentences.on_clock(study, SYSTEM)}"
             if fit.kind == "continuous"
             else f"reliability {numbers.reliability(fit.current)}"
         )
-        trend = "growth" if fit.shape < 1 else "no growth"
+        shape = round(fit.shape, 3)
+        trend = "growth" if shape < 1 else "getting worse" if shape > 1 else "no trend"
         text = (
             f"The {fit.kind} Crow-AMSAA fit has shape {fit.shape:.3f} ({trend}), "
             f"scale {fit.scale:.4g} and current {current}. {text}"

@@ -118,7 +118,8 @@ def chance(estimate: Estimate, beside: float | None = None) -> str:
         limit = min(math.ceil(limit * 10**decimals - 1e-6) / 10**decimals, 100)
         return f"< {limit:.{decimals}f}%" if value < 50 else f"> {100 - limit:.{decimals}f}%"
     decimals = max(_supported(smaller, error, max(1, _decimals(smaller, 2))), 0)
-    if beside is not None and abs(value - 100 * beside) > max(NOISE * error, 1e-11):
+    # A figure that all but equals the mark, and reaches it, may be shown as equal. One that falls short may not.
+    if beside is not None and abs(value - 100 * beside) > max(NOISE * error, 1e-4 if value > 100 * beside else 1e-11):
         while round(value, decimals) == round(100 * beside, decimals):
             decimals += 1
     return f"{value:.{decimals}f}%"

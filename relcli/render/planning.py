@@ -1,102 +1,31 @@
 """Test plans, in each form."""
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
 from relcli.analysis.planning.demonstration import LIKELY, Demonstration, Plan
 from relcli.analysis.planning.further_tests import FurtherTests, Purchase
+from relcli.analysis.results import Assessment
 from relcli.engine.estimates import Estimate
 from relcli.engine.summaries import finite
 from relcli.model.diagram import SYSTEM
 from relcli.model.families.constant import Exponential
-from relcli.model.study import Study
 from relcli.render import numbers, sentences
+from relcli.render.advice import advice, amount_of, block_name, rounded_up
 from relcli.render.document import Column, CsvRow, Heading, Paragraph, Part, Table, Views
-from relcli.render.run_data import JSON_FORMAT, estimate_json, provenance
-
-_HOPELESS = 0.1
-
-
-def _rounded_up(amount: float, timed: bool) -> str:
-    """Upwards, so that the test as printed is long enough."""
-    if timed and 0 < amount < math.inf:
-        step = 10.0 ** (math.floor(math.log10(amount)) - 3)
-        amount = math.ceil(amount / step - 1e-6) * step
-    return numbers.stated(amount)
-
-
-def _amount(study: Study, amount: float, timed: bool) -> str:
-    return f"{_rounded_up(amount, True)} {study.time_unit}" if timed else numbers.counted(amount, "trial")
-
-
-def _name(block: str) -> str:
-    return "the system" if block == SYSTEM else block
+from relcli.render.run_data import JSON_FORMAT, estimate_json, provenance, requirement_json, warning_json
 
 
 def _chance(estimate: Estimate | None) -> str:
     return numbers.chance(estimate) if estimate else "-"
 
 
-def _test(result: Demonstration, plan: Plan) -> str:
-    allowed = f"at most {numbers.counted(plan.failures, 'failure')}" if plan.failures else "no failure"
-    return f"{_amount(result.study, plan.amount or 0, result.timed)} with {allowed}"
-
-
-def advice(result: Demonstration) -> str:
-    requirement, confidence = result.requirement, numbers.stated_percent(result.requirement.confidence)
-    claim, block = sentences.claim(result.study, requirement), _name(requirement.of)
-    today = sentences.in_words(numbers.chance(result.probability, requirement.confidence))
-    possible = [(plan, plan.pass_probability) for plan in result.plans if plan.pass_probability]
-    if result.operating_characteristic:
-        (plan,) = result.plans
-        enough = plan.probability is not None and plan.probability.value >= requirement.confidence
-        after = (
-            sentences.in_words(numbers.chance(plan.probability, requirement.confidence))
-            if plan.probability
-            else "undefined"
-        )
-        unlikely = (
-            " It will almost surely be failed, so it is not a good plan."
-            if possible and possible[0][1].value < _HOPELESS
-            else ""
-        )
-        return (
-            f"The chance of passing {_test(result, plan)} is "
-            f"{sentences.in_words(_chance(plan.pass_probability))}. After the narrowest pass, the probability "
-            f"that {claim} would be {after}, which {'reaches' if enough else 'falls short of'} the "
-            f"{confidence} asked for.{unlikely}"
-        )
-    if result.verdict == "pass":
-        return (
-            f"No more testing is needed: the probability that {claim} is already {today}, "
-            f"and the requirement asks for {confidence}."
-        )
-    standing = f"Today the probability that {claim} is {today}, and the requirement asks for {confidence}."
-    if plan_found := result.recommended:
-        return (
-            f"Test {block} for {_test(result, plan_found)}: "
-            f"the chance of passing is {sentences.in_words(_chance(plan_found.pass_probability))}. {standing}"
-        )
-    if not possible or result.probability.value < _HOPELESS:
-        outlook = (
-            "Any test that would show it will almost surely be failed."
-            if possible
-            else "No test of a sensible length would show it."
-        )
-        return f"Improve {block} before testing it. {standing} {outlook}"
-    best, chance = max(possible, key=lambda pair: pair[1].value)
-    verdict = "will almost surely be failed" if chance.value < _HOPELESS else "is more likely to be failed than passed"
-    return (
-        f"Consider improving {block} first: each of these tests {verdict}. The best is {_test(result, best)}, "
-        f"with a chance of {sentences.in_words(_chance(chance))}. {standing}"
-    )
-
-
 def _conditions(result: Demonstration) -> Iterator[Part]:
     """What a test must be like for the plan to hold."""
     study, requirement = result.study, result.requirement
     unit = study.components.get(requirement.of)
+    if result.timed and sentences.clock(study, requirement.of):
+        yield Paragraph(f"Times on test are in {sentences.on_clock(study, requirement.of)}.")
     if result.timed or not (study.is_timed(requirement.of) or (unit and unit.demands != 1)):
         return
     time = (requirement.at or study.mission_time or 0) * (unit.duty if unit else 1)
@@ -122,10 +51,10 @@ def _demonstration_document(result: Demonstration) -> Iterator[Part]:
     rows = [
         [
             str(plan.failures),
-            "none" if plan.amount is None else _rounded_up(plan.amount, result.timed) + " ?" * (not plan.trusted),
+            "none" if plan.amount is None else rounded_up(plan.amount, result.timed) + " ?" * (not plan.trusted),
             numbers.chance(plan.probability, requirement.confidence) if plan.probability else "-",
             *map(_chance, (plan.pass_probability, plan.consumer_risk, plan.producer_risk)),
-            _rounded_up(plan.classical, result.timed),
+            rounded_up(plan.classical, result.timed),
         ]
         for plan in result.plans
     ]
@@ -141,6 +70,7 @@ def _demonstration_document(result: Demonstration) -> Iterator[Part]:
     aim = f"the goal of {numbers.stated(requirement.goal)}" if requirement.goal else "it"
     yield Heading(f"{study.name}: test plan", 1)
     yield Paragraph(advice(result))
+    yield from sentences.warnings(result.assessment)
     if result.verdict == "pass" and not result.operating_characteristic:
         return
     yield from _conditions(result)
@@ -149,7 +79,7 @@ def _demonstration_document(result: Demonstration) -> Iterator[Part]:
         f"Consumer's risk: P(the requirement is not met, given a pass). Producer's risk: P({aim} is met, "
         "given a fail). "
         "Classical: the test needed with no prior and no earlier records. "
-        f"A plan is advised once its chance to pass reaches {LIKELY:.0%}.",
+        f"The advice prefers the first plan whose chance to pass reaches {LIKELY:.0%}.",
         quiet=True,
     )
     if not all(plan.trusted for plan in result.plans):
@@ -185,6 +115,10 @@ def _plan_json(result: Demonstration, plan: Plan) -> dict[str, Any]:
     }
 
 
+def _warning_codes(assessment: Assessment) -> dict[str, str]:
+    return {"warnings": "; ".join(dict.fromkeys(warning.code for warning in assessment.warnings))}
+
+
 def demonstration_views(result: Demonstration) -> Views:
     def json() -> dict[str, Any]:
         stated = {key: value for key, value in vars(result.requirement).items() if key != "where"}
@@ -198,6 +132,8 @@ def demonstration_views(result: Demonstration) -> Views:
                 "mcse": result.probability.mcse,
                 "verdict": result.verdict,
             },
+            "other_requirements": [requirement_json(other) for other in result.others],
+            "warnings": [warning_json(warning) for warning in result.assessment.warnings],
             "plans": [_plan_json(result, plan) for plan in result.plans],
             "operating_characteristic": [
                 {"value": finite(value), "pass_probability": chance}
@@ -207,13 +143,17 @@ def demonstration_views(result: Demonstration) -> Views:
         }
 
     return Views(
-        lambda: list(_demonstration_document(result)), json, lambda: [_plan_json(result, plan) for plan in result.plans]
+        lambda: list(_demonstration_document(result)),
+        json,
+        lambda: [_plan_json(result, plan) | _warning_codes(result.assessment) for plan in result.plans],
     )
 
 
 def _bought(result: FurtherTests, purchase: Purchase) -> str:
     tests = [
-        f"{_amount(result.study, n, result.timed[block])} of {_name(block)}" for block, n in purchase.tests.items() if n
+        f"{amount_of(result.study, n, result.timed[block])} of {block_name(block)}"
+        for block, n in purchase.tests.items()
+        if n
     ]
     return numbers.joined(tests, 30) or "nothing"
 
@@ -242,6 +182,7 @@ def _further_document(result: FurtherTests) -> Iterator[Part]:
         yield Paragraph(f"Spend the budget of {numbers.stated(result.budget)} on {_bought(result, chosen)}. {effect}")
     else:
         yield Paragraph(f"A budget of {numbers.stated(result.budget)} buys no test that would tell anything new.")
+    yield from sentences.warnings(result.assessment)
     options = {"as asked" if result.budget is None else "best split": chosen, "system tests only": result.system_only}
     rows = [["today", "", "", _sd(result.sd_now), ""]] + [
         [
@@ -257,6 +198,9 @@ def _further_document(result: FurtherTests) -> Iterator[Part]:
     yield Table(
         [Column("Plan"), Column("Tests", prose=True), Column("Cost"), Column("Expected sd"), Column("Reduction")], rows
     )
+    for block, amount in chosen.tests.items():
+        if amount and result.timed[block] and sentences.clock(study, block):
+            yield Paragraph(f"For {block_name(block)}, that is {sentences.on_clock(study, block)}.", quiet=True)
     if result.sd_now.is_rough or chosen.expected_sd.is_rough:
         yield Paragraph("~: not to be trusted, since it rests on a tail that the draws could not cover.", "Warning")
     if result.budget is not None and not result.system_only:
@@ -273,10 +217,12 @@ def further_views(result: FurtherTests) -> Views:
             **estimate_json("sd_now", result.sd_now),
             **_purchase_json(result, result.chosen),
             "system_only": _purchase_json(result, result.system_only) if result.system_only else None,
+            "warnings": [warning_json(warning) for warning in result.assessment.warnings],
             "run": provenance(result.study, result.settings.seed, result.settings.draws),
         }
 
     def rows() -> Iterator[CsvRow]:
+        codes = _warning_codes(result.assessment)
         for name, purchase in (("chosen", result.chosen), ("system_only", result.system_only)):
             if purchase:
                 sds = {"sd_now": result.sd_now, "expected_sd": purchase.expected_sd}
@@ -284,7 +230,7 @@ def further_views(result: FurtherTests) -> Views:
                 totals |= {f"{key}_mcse": finite(sd.mcse) for key, sd in sds.items()}
                 for block, amount in (purchase.tests or {"": 0}).items():
                     unit = result.study.time_unit if result.timed.get(block) else "trials"
-                    yield {"plan": name, "block": block, "amount": amount, "unit": unit, **totals}
+                    yield {"plan": name, "block": block, "amount": amount, "unit": unit, **totals, **codes}
 
     return Views(lambda: list(_further_document(result)), json, lambda: list(rows()))
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy
 import scipy
 
-from relcli.analysis.results import Assessment, Belief, BlockResult, Importance, RequirementResult
+from relcli.analysis.results import Assessment, Belief, BlockResult, Caution, Importance, RequirementResult
 from relcli.engine.estimates import Estimate
 from relcli.engine.summaries import Summary, finite
 from relcli.model.diagram import SYSTEM
@@ -65,6 +65,7 @@ def _block(block: BlockResult, study: Study) -> dict[str, Any]:
             key: fields_of(getattr(block, key))
             for key in ("prior", "posterior", "failure_probability", "mtbf", "failure_rate")
         },
+        "mtbf_clock": None if block.mtbf is None else "operating" if unit else "mission",
         "prior_worth": prior.worth if prior else None,
         "parameters": {name: fields_of(summary) for name, summary in block.parameters.items()},
         "curve": [{"time": point.time, **vars(point.reliability)} for point in block.curve],
@@ -106,6 +107,21 @@ def requirement_json(result: RequirementResult) -> dict[str, Any]:
     }
 
 
+def warning_json(warning: Caution) -> dict[str, Any]:
+    return {
+        "code": warning.code,
+        "message": warning.message,
+        "of": warning.of,
+        "requirement": warning.requirement,
+        "accepted": warning.reason,
+    }
+
+
+def _judged(assessment: Assessment, result: RequirementResult) -> dict[str, Any]:
+    codes = dict.fromkeys(warning.code for warning in assessment.doubts(result.requirement))
+    return {**requirement_json(result), "under_warnings": list(codes)}
+
+
 def run_json(assessment: Assessment) -> dict[str, Any]:
     study, effective = assessment.study, assessment.effective_draws
     return {
@@ -115,8 +131,8 @@ def run_json(assessment: Assessment) -> dict[str, Any]:
         "mission_time": study.mission_time,
         "credible_level": study.credible_level,
         "through": study.phases[-1].name if study.phases else None,
-        "requirements": [requirement_json(result) for result in assessment.requirements],
-        "warnings": [vars(warning) for warning in assessment.warnings],
+        "requirements": [_judged(assessment, result) for result in assessment.requirements],
+        "warnings": [warning_json(warning) for warning in assessment.warnings],
         "blocks": {name: _block(block, study) for name, block in assessment.blocks.items()},
         "populations": {
             name: {key: vars(summary) for key, summary in found.items()}
@@ -159,7 +175,10 @@ def _block_rows(block: BlockResult, study: Study) -> Iterator[CsvRow]:
 
 
 def requirement_rows(assessment: Assessment) -> list[CsvRow]:
-    return [{"study": assessment.study.name, **requirement_json(result)} for result in assessment.requirements]
+    judged = (_judged(assessment, result) for result in assessment.requirements)
+    return [
+        {"study": assessment.study.name, **row, "under_warnings": "; ".join(row["under_warnings"])} for row in judged
+    ]
 
 
 def run_rows(assessment: Assessment) -> list[CsvRow]:
@@ -173,7 +192,8 @@ def run_rows(assessment: Assessment) -> list[CsvRow]:
         }
         rows.append({"block": figures["of"], "quantity": "requirement", **kept})
     return rows + [
-        {"quantity": "warning", "name": warning.code, "message": warning.message} for warning in assessment.warnings
+        {"quantity": "warning", "name": warning.code, "message": warning.message, "accepted": warning.reason}
+        for warning in assessment.warnings
     ]
 
 

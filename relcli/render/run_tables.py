@@ -136,11 +136,24 @@ def mtbf_table(assessment: Assessment, shown: Sequence[str]) -> Iterator[Part]:
     if rows:
         yield Heading(f"MTBF in {study.time_unit}")
         yield Table([_BLOCK, Column("Mean"), Column("Median"), _interval_column(study), Column("Classical")], rows)
+    if any(sentences.clock(study, row[0]) for row in rows):
+        yield Paragraph(_clocks(study, [row[0] for row in rows]), quiet=True)
     if any(row[1].startswith("~") for row in rows):
         yield Paragraph(
             "~: a long tail carries this mean, so it is not to be trusted, and probably low. Use the median.",
             quiet=True,
         )
+
+
+def _clocks(study: Study, names: Sequence[str]) -> str:
+    blocks = [name for name in names if name not in study.components and sentences.clock(study, name)]
+    text = "A component's MTBF is in its own operating time."
+    if blocks:
+        text += (
+            f" That of {numbers.joined(blocks)} is in mission time, in which each member runs for its duty: "
+            "it is no MTBF in operating time."
+        )
+    return text
 
 
 def curve_table(assessment: Assessment, names: Sequence[str]) -> Iterator[Part]:

@@ -4,13 +4,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from relcli.analysis.results import Assessment
-from relcli.analysis.sensitivity import NOT_COUNTED, BreakEven, Outcome, Sensitivity
+from relcli.analysis.sensitivity import BreakEven, Outcome, Sensitivity
+from relcli.analysis.variants import OWN_RECORDS
 from relcli.model.diagram import SYSTEM
 from relcli.render import numbers, sentences
 from relcli.render.document import Column, CsvRow, Heading, Paragraph, Part, Span, Spans, Table, Views
 from relcli.render.run_data import JSON_FORMAT, change_json, requirement_json, run_json, summary_row
 
 _RANKED = 15
+_NOT_COUNTED = {
+    "jeffreys": "in a series it is far from vague about the system",
+    OWN_RECORDS: "it leaves out the records whose relevance is below 1",
+}
 
 
 def variant_label(name: str) -> str:
@@ -18,6 +23,13 @@ def variant_label(name: str) -> str:
 
 
 def conclusion(result: Sensitivity) -> str:
+    own = result.variants.get(OWN_RECORDS)
+    if own and OWN_RECORDS not in result.counted and result.changes_verdict(own):
+        return f"{_under_priors(result)} A verdict changes without the records whose relevance is below 1."
+    return _under_priors(result)
+
+
+def _under_priors(result: Sensitivity) -> str:
     base = result.as_written
     computed = {name: outcome.assessment for name, outcome in result.counted.items() if outcome.assessment}
     if not base.requirements:
@@ -48,6 +60,11 @@ def conclusion(result: Sensitivity) -> str:
         return (
             f"{opening}, and no variant that could be computed changes that; "
             f"but {numbers.joined(missing)} could not be.{_blame(result)}"
+        )
+    if result.unscaled:
+        return (
+            f"{opening}, and no variant changes that; but the prior of {numbers.joined(result.unscaled)} could not be "
+            f"made weaker or stronger, so it is not shown to be robust.{_blame(result)}"
         )
     held = numbers.joined([name for name in computed if name != "as_written"])
     return f"{opening}, and that conclusion holds under {held}.{_blame(result)}"
@@ -127,13 +144,12 @@ def variant_table(result: Sensitivity) -> Iterator[Part]:
     columns = [Column("Priors", prose=True), Column("Mean"), Column(f"{sentences.level(study)} interval")]
     for requirement in study.requirements:
         columns += [Column(f"P({requirement.name})" if study.requirements[1:] else "P(met)"), Column("Verdict")]
-    yield Table(columns, [_variant_row(name, outcome, base) for name, outcome in result.variants.items()])
+    yield Table(columns, [_variant_row(name, outcome, base) for name, outcome in result.shown.items()])
     if any(map(result.changes_verdict, result.variants.values())):
         yield Paragraph("*: the verdict differs from that under the priors as written.", quiet=True)
-    if NOT_COUNTED in result.variants:
-        yield Paragraph(
-            f"{NOT_COUNTED} is shown but not counted: in a series it is far from vague about the system.", quiet=True
-        )
+    for name, why in _NOT_COUNTED.items():
+        if name in result.shown and name not in result.counted:
+            yield Paragraph(f"{name} is shown but not counted: {why}.", quiet=True)
     yield from _remarks(result.variants)
 
 
@@ -144,7 +160,7 @@ def variant_spans(result: Sensitivity) -> Spans:
     ]
     summaries = {
         name: outcome.assessment.blocks[SYSTEM].posterior
-        for name, outcome in result.variants.items()
+        for name, outcome in result.shown.items()
         if outcome.assessment
     }
     spans = [
@@ -185,7 +201,7 @@ def ranking_table(result: Sensitivity, everything: bool) -> Iterator[Part]:
 def _document(result: Sensitivity, everything: bool) -> Iterator[Part]:
     study = result.as_written.study
     yield Heading(f"{study.name}: prior sensitivity", 1)
-    yield from (sentences.verdict(study, requirement) for requirement in result.as_written.requirements)
+    yield from (sentences.verdict(result.as_written, requirement) for requirement in result.as_written.requirements)
     yield from sentences.warnings(result.as_written)
     yield Heading(f"System reliability{sentences.at_time(study)} under other priors")
     yield from variant_table(result)

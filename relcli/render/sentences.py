@@ -2,7 +2,7 @@
 
 import math
 
-from relcli.analysis.results import Assessment, BlockResult, RequirementResult
+from relcli.analysis.results import Assessment, BlockResult, Caution, RequirementResult
 from relcli.model.diagram import SYSTEM
 from relcli.model.records import Opinion
 from relcli.model.study import Requirement, Study
@@ -24,6 +24,22 @@ def through(study: Study) -> str:
     return f" through {study.phases[-1].name}" if study.phases else ""
 
 
+def clock(study: Study, block: str) -> str:
+    """Whose time an MTBF or a time on test is in. Empty where the mission's and the units' own are the same."""
+    duties = sorted({member.duty for member in study.members(block) if member.family.timed})
+    if duties in ([], [1.0]):
+        return ""
+    if block in study.components:
+        return "of its own operating time"
+    low, high = (f"{float(f'{100 * duty:.3g}'):,g}%" for duty in (duties[0], duties[-1]))
+    return f"of mission time (in which its members run for {low if low == high else f'{low} to {high}'} of the time)"
+
+
+def on_clock(study: Study, block: str) -> str:
+    """The unit of such a time, and its clock."""
+    return f"{study.time_unit} {clock(study, block)}".strip()
+
+
 def subject(study: Study, requirement: Requirement) -> str:
     metric = "MTBF" if requirement.metric == "mtbf" else "reliability"
     thing = f"system {metric}" if requirement.of == SYSTEM else f"the {metric} of {requirement.of}"
@@ -31,7 +47,7 @@ def subject(study: Study, requirement: Requirement) -> str:
 
 
 def claim(study: Study, requirement: Requirement) -> str:
-    unit = f" {study.time_unit}" if requirement.metric == "mtbf" else ""
+    unit = f" {on_clock(study, requirement.of)}" if requirement.metric == "mtbf" else ""
     return f"{subject(study, requirement)} exceeds {numbers.stated(requirement.threshold)}{unit}"
 
 
@@ -46,8 +62,21 @@ def bound(study: Study, result: RequirementResult) -> str:
     return numbers.reliability(value, None, error, exact=False)
 
 
-def verdict(study: Study, result: RequirementResult) -> Paragraph:
-    requirement = result.requirement
+def under_warnings(assessment: Assessment, requirement: Requirement) -> str:
+    """A clause that names the warnings that a verdict stands under, or nothing."""
+    doubts = assessment.doubts(requirement)
+    unanswered = list(dict.fromkeys(warning.code for warning in doubts if not warning.answers))
+    accepted = [code for code in dict.fromkeys(warning.code for warning in doubts) if code not in unanswered]
+    kinds = [
+        f"the {kind}{'s' if codes[1:] else ''} {numbers.joined([*codes])}"
+        for kind, codes in (("warning", unanswered), ("accepted warning", accepted))
+        if codes
+    ]
+    return f"under {', and '.join(kinds)}" if kinds else ""
+
+
+def verdict(assessment: Assessment, result: RequirementResult) -> Paragraph:
+    study, requirement = assessment.study, result.requirement
     named = "" if requirement.name.startswith(f"{requirement.of} ") else f"{requirement.name}: "
     confidence = numbers.stated_percent(requirement.confidence)
     text = (
@@ -62,6 +91,8 @@ def verdict(study: Study, result: RequirementResult) -> Paragraph:
             "At that confidence it exceeds "
             f"{'only ' * (result.verdict == 'fail')}{bound(study, result).removeprefix('> ')}."
         )
+    if clause := under_warnings(assessment, requirement):
+        text += f" This verdict is given {clause}."
     return Paragraph(text, result.verdict.upper())
 
 
@@ -78,11 +109,22 @@ def system_reliability(assessment: Assessment) -> Paragraph:
 
 
 def headline(assessment: Assessment) -> list[Paragraph]:
-    return [*(verdict(assessment.study, result) for result in assessment.requirements), system_reliability(assessment)]
+    return [*(verdict(assessment, result) for result in assessment.requirements), system_reliability(assessment)]
+
+
+def warning(caution: Caution) -> Paragraph:
+    answer = f" Accepted: {caution.reason}" if caution.reason else ""
+    return Paragraph(f"{caution.message} [{caution.code}]{answer}", "Warning")
 
 
 def warnings(assessment: Assessment) -> list[Paragraph]:
-    return [Paragraph(f"{warning.message} [{warning.code}]", "Warning") for warning in assessment.warnings]
+    used = {answer for caution in assessment.warnings for answer in caution.answers}
+    idle = [
+        Paragraph(f"The `accepted` entry at {entry.where} ({entry.warning}) answers no warning here.", quiet=True)
+        for entry in assessment.study.accepted
+        if entry not in used
+    ]
+    return [*map(warning, assessment.warnings), *idle]
 
 
 def measure(block: BlockResult, name: str) -> float:

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from relcli.analysis.cautions import about_the_study
+from relcli.analysis.diagnostics.cautions import about_the_study
 from relcli.model.study import Study
-from relcli.render import numbers
+from relcli.render import numbers, sentences
 from relcli.render.document import Paragraph, Part, Views
-from relcli.render.run_data import JSON_FORMAT
+from relcli.render.run_data import JSON_FORMAT, warning_json
 from relcli.render.run_tables import file_table
 
 
@@ -20,7 +20,7 @@ def _document(studies: Mapping[str, Study]) -> Iterator[Part]:
     for path, study in studies.items():
         counts = [numbers.counted(count, key[:-1]) for key, count in _counts(study).items()]
         yield Paragraph(f"{path} is valid: {numbers.joined(counts)}.")
-        yield from (Paragraph(f"{warning.message} [{warning.code}]", "Warning") for warning in about_the_study(study))
+        yield from map(sentences.warning, about_the_study(study))
         yield from file_table(study)
 
 
@@ -31,7 +31,7 @@ def _json(path: str, study: Study) -> dict[str, Any]:
         "valid": True,
         **_counts(study),
         "record_files": [asdict(file) for file in study.record_files],
-        "warnings": [vars(warning) for warning in about_the_study(study)],
+        "warnings": [warning_json(warning) for warning in about_the_study(study)],
     }
 
 

@@ -65,8 +65,7 @@ def _calendar(parts: list[str], day_first: bool) -> tuple[int, int, int]:
         case [month], [day, year]:
             return _year(year), month, int(day)
         case [], [year, *rest] if len(year) == 4 and len(rest) <= 2:
-            month, day = [*map(int, rest), 1, 1][:2]
-            return int(year), month, day
+            return int(year), int(rest[0]) if rest else 1, int(rest[1]) if rest[1:] else 1
         case [], [first, year] if len(year) == 4:
             return int(year), int(first), 1
         case [], [first, second, year]:

@@ -79,6 +79,7 @@ def json_schema() -> dict[str, Any]:
         programme.RequirementSpec,
         programme.PhaseSpec,
         programme.ChangeSpec,
+        programme.AcceptanceSpec,
         records.IntervalSpec,
         catalogue.MixturePart,
         probability.ModeAndWeight,

@@ -39,6 +39,7 @@ class StudySpec(Spec):
     costs: Annotated[Any, shaped("number", "object")] = doc(
         "The price of a trial, or a unit of test time, by block.", None
     )
+    accepted: Annotated[Any, shaped("AcceptanceSpec", "array")] = doc("Answers to warnings, each with a reason.", None)
 
 
 @dataclass(frozen=True)

@@ -48,6 +48,7 @@ def load_study(source: Path | Mapping[str, Any], folder: Path = Path()) -> Study
     records, reports, files = _records(layers, RecordReader(parts, diagram, names, phase_names))
     prior_sets = programme.read_prior_sets(layers.entries("prior_sets"), parts)
     costs = programme.read_costs(layers.entries("costs"), names)
+    accepted = programme.read_accepted(layers.last_with("accepted").items("accepted"), names)
     if diagram is None or not diagram_is_sound:
         raise InputError(reading.problems)
 
@@ -65,6 +66,7 @@ def load_study(source: Path | Mapping[str, Any], folder: Path = Path()) -> Study
         prior_sets=prior_sets,
         populations={name: population for name, population in parts.populations.items() if population},
         costs=costs,
+        accepted=tuple(accepted),
         files=tuple(dict.fromkeys([*(layer.file for layer in reversed(layers.layers) if layer.file), *files])),
         record_files=tuple(reports),
         path_doubts=tuple(reading.doubts),

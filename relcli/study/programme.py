@@ -1,4 +1,4 @@
-"""`requirements`, `phases`, `prior_sets` and `costs`."""
+"""`requirements`, `phases`, `prior_sets`, `costs` and `accepted`."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import Annotated, Any
@@ -7,10 +7,22 @@ from relcli.errors import InputError
 from relcli.model.diagram import SYSTEM
 from relcli.model.priors.base import Prior
 from relcli.model.study import VARIANTS, Change, Component, Metric, Phase, Requirement
+from relcli.model.warnings import CODES, Acceptance
 from relcli.study import fields
 from relcli.study.components import Parts
 from relcli.study.cursor import Cursor
-from relcli.study.fields import Duration, Name, OpenProbability, PriorSource, Probability, Spec, doc, shaped
+from relcli.study.fields import (
+    Duration,
+    Name,
+    OpenProbability,
+    PriorSource,
+    Probability,
+    Spec,
+    Text,
+    choice,
+    doc,
+    shaped,
+)
 from relcli.study.forms.catalogue import read_fraction, read_prior
 
 
@@ -37,6 +49,12 @@ class ChangeSpec(Spec):
     fix_effectiveness: Annotated[Any, shaped("fraction")] = doc("The share of its failures that the fix removes.", None)
     prior: Annotated[Any, shaped("prior")] = doc("The prior of a new design.", None)
     source: PriorSource = doc("Where that prior, or the effectiveness, came from.", "")
+
+
+class AcceptanceSpec(Spec):
+    warning: Annotated[str, *choice(*CODES)] = doc("The code of the warning.")
+    of: Name = doc("The block whose records, model or prior it concerns; by default any.", "")
+    reason: Text = doc("Why the result stands all the same.")
 
 
 def read_requirements(items: Sequence[Cursor], names: Collection[str], mission_time: float | None) -> list[Requirement]:
@@ -167,4 +185,16 @@ def read_costs(costs: Mapping[str, Cursor], names: Collection[str]) -> dict[str,
         with cursor.reading.going_on():
             Cursor(name, cursor.start, cursor.reading).name_among(names, "component or subsystem")
             found[name] = cursor.read(fields.positive)
+    return found
+
+
+def read_accepted(items: Sequence[Cursor], names: Collection[str]) -> list[Acceptance]:
+    found = []
+    for cursor in items:
+        with cursor.reading.going_on():
+            spec = cursor.parse(AcceptanceSpec)
+            if not spec.reason.strip():
+                cursor.refuse("The `reason` is empty.", "Say why the result stands, for a reviewer to judge.", "reason")
+            block = cursor["of"].name_among(names, "component or subsystem") if spec.of else None
+            found.append(Acceptance(warning=spec.warning, reason=spec.reason.strip(), of=block, where=cursor.where))
     return found

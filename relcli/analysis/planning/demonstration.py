@@ -12,10 +12,11 @@ import numpy as np
 from scipy import special
 
 from relcli import progress
-from relcli.analysis.assessment import proper_inference
+from relcli.analysis.assessment import assess, proper_inference
 from relcli.analysis.planning.belief import Points
-from relcli.analysis.requirements import limit, requirement_node, verdict
-from relcli.analysis.results import Verdict
+from relcli.analysis.planning.shortfall import Shortfall, shortfall
+from relcli.analysis.requirements import limit, requirement_node
+from relcli.analysis.results import Assessment, RequirementResult, Verdict
 from relcli.engine.estimates import Estimate
 from relcli.engine.inference import Inference
 from relcli.errors import NOWHERE, InputError, UntrustworthyError
@@ -46,14 +47,37 @@ class Plan:
 
 @dataclass(frozen=True)
 class Demonstration:
-    study: Study
+    assessment: Assessment  # of the study today
     settings: Settings
-    requirement: Requirement
+    today: RequirementResult
+    shortfall: Shortfall
     timed: bool
-    probability: Estimate  # of the requirement, today
-    verdict: Verdict
     plans: Sequence[Plan]
     operating_characteristic: Sequence[tuple[float, float]] = ()  # of a given plan: (true value, chance of passing)
+
+    @property
+    def study(self) -> Study:
+        return self.assessment.study
+
+    @property
+    def requirement(self) -> Requirement:
+        return self.today.requirement
+
+    @property
+    def probability(self) -> Estimate:
+        return self.today.probability
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.today.verdict
+
+    @property
+    def is_in_doubt(self) -> bool:
+        return self.assessment.is_in_doubt(self.today)
+
+    @property
+    def others(self) -> list[RequirementResult]:
+        return [result for result in self.assessment.requirements if result is not self.today]
 
     @property
     def recommended(self) -> Plan | None:
@@ -89,15 +113,18 @@ class Planner:
             self._node, self._scale = quantities.block(requirement.of), running
         self._limit, self._goal = self._scale * limit(requirement), self._scale * limit(requirement, requirement.goal)
         marginal = inference.marginals({self._node: settings.draws})[self._node]
-        self._probability = marginal.below(self._limit)
-        self._verdict = verdict(self._probability, requirement.confidence, marginal.effective)
+        # The verdicts and warnings are those that `run` gives.
+        self._assessment = assess(study, settings)
+        self._judged = self._assessment.requirements[study.requirements.index(requirement)]
+        self._shortfall = shortfall(study, self._judged)
         self._today = Points.of(marginal, [self._limit, self._goal])
         self._samples = [self._today]
 
     def shortest(self) -> Demonstration:
         plans = progress.each("Planning", self._shortest, range(_LISTED))
         # Allowing more failures helps only a system that is probably good enough.
-        while len(plans) < _MOST_LISTED and self._probability.value > LIKELY and not self._result(plans).recommended:
+        is_probable = self._judged.probability.value > LIKELY
+        while len(plans) < _MOST_LISTED and is_probable and not self._result(plans).recommended:
             plans.append(self._shortest(len(plans)))
         return self._result(plans)
 
@@ -110,16 +137,7 @@ class Planner:
         return self._result([self._rated(amount, failures)], list(curve))
 
     def _result(self, plans: Sequence[Plan], curve: Sequence[tuple[float, float]] = ()) -> Demonstration:
-        return Demonstration(
-            self._quantities.study,
-            self._settings,
-            self._requirement,
-            self._timed,
-            self._probability,
-            self._verdict,
-            plans,
-            curve,
-        )
+        return Demonstration(self._assessment, self._settings, self._judged, self._shortfall, self._timed, plans, curve)
 
     def _outcome(self, amount: float, failures: int) -> Counts:
         blocks: dict[str, None] = {self._requirement.of: None}

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from relcli.analysis.assessment import proper_inference
+from relcli.analysis.assessment import assess, proper_inference
 from relcli.analysis.planning.allocation import affordable, best_split
 from relcli.analysis.planning.preposterior import Preposterior, Test
+from relcli.analysis.results import Assessment
 from relcli.engine.estimates import Estimate
 from relcli.errors import NOWHERE, InputError
 from relcli.model.diagram import SYSTEM
@@ -24,7 +25,7 @@ class Purchase:
 
 @dataclass(frozen=True)
 class FurtherTests:
-    study: Study
+    assessment: Assessment  # of the study today
     settings: Settings
     of: str  # the block whose uncertainty is measured
     timed: Mapping[str, bool]  # whether a block's amount is a time
@@ -32,6 +33,10 @@ class FurtherTests:
     chosen: Purchase
     budget: float | None = None
     system_only: Purchase | None = None
+
+    @property
+    def study(self) -> Study:
+        return self.assessment.study
 
 
 def is_bought_by_time(study: Study, block: str) -> bool:
@@ -89,7 +94,12 @@ def add_tests(
 ) -> FurtherTests:
     value = _value(study, settings, requirement, timed)
     return FurtherTests(
-        study, settings, requirement.of if requirement else SYSTEM, timed, value.sd, _purchase(study, value, amounts)
+        assess(study, settings),
+        settings,
+        requirement.of if requirement else SYSTEM,
+        timed,
+        value.sd,
+        _purchase(study, value, amounts),
     )
 
 
@@ -106,5 +116,12 @@ def spend_budget(study: Study, settings: Settings, requirement: Requirement | No
         system_only = _purchase(study, value, {SYSTEM: affordable(budget, study.costs[SYSTEM])})
         chosen = system_only if system_only.expected_sd.value < chosen.expected_sd.value else chosen
     return FurtherTests(
-        study, settings, requirement.of if requirement else SYSTEM, timed, value.sd, chosen, budget, system_only
+        assess(study, settings),
+        settings,
+        requirement.of if requirement else SYSTEM,
+        timed,
+        value.sd,
+        chosen,
+        budget,
+        system_only,
     )

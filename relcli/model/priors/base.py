@@ -33,6 +33,10 @@ class ImproperError(Exception):
         self.need = need
 
 
+class UnscalableError(Exception):
+    """An informative prior has no weight that could be halved or doubled. The message says why."""
+
+
 @dataclass
 class Evidence:
     """The likelihood of one unknown: e^(−h·exposure) · h^events · Π (1 − e^(−c·h))^failures[c] · others."""
@@ -159,10 +163,17 @@ class Prior(ABC):
         raise ImproperError("records of its own")
 
     def weighted(self, factor: float) -> Self:
-        """The same belief, worth `factor` times as much. Reference priors stay as they are."""
-        return self if self.form else self._weighted(factor)
+        """The same belief, worth `factor` times as much. Reference priors and known values stay as they are.
+
+        Raises UnscalableError for any other that has no weight to change.
+        """
+        return self if self.form or self.known is not None else self._weighted(factor)
 
     def _weighted(self, factor: float) -> Self:
+        raise UnscalableError("relcli has no way to make such a prior weaker or stronger")
+
+    def thickened(self) -> Self:
+        """With at least half a failure, if it counts failures."""
         return self
 
 

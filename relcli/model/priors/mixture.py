@@ -9,7 +9,7 @@ import numpy as np
 
 from relcli.model import hazard
 from relcli.model.graph import Array
-from relcli.model.priors.base import ClosedForm, Evidence, HazardPrior, Law, Prior
+from relcli.model.priors.base import ClosedForm, Evidence, HazardPrior, Law, Prior, UnscalableError
 from relcli.model.priors.quadrature import Tabulated
 from relcli.model.priors.scalar import Fixed, ScalarPrior
 from relcli.model.priors.transport import Strata, Transport
@@ -26,7 +26,12 @@ class Mixture(HazardPrior):
         return " + ".join(f"{share:.3g} {part.describe()}" for share, part in zip(self.shares, self.parts, strict=True))
 
     def _weighted(self, factor: float) -> Self:
+        if len(set(self.parts)) > 1 and all(part.known is not None for part in self.parts):
+            raise UnscalableError("a mixture of fixed values has no weight to halve or double")
         return replace(self, parts=tuple(part.weighted(factor) for part in self.parts))
+
+    def thickened(self) -> Self:
+        return replace(self, parts=tuple(part.thickened() for part in self.parts))
 
     def update(self, evidence: Evidence) -> Law:
         laws = [part.update(evidence) for part in self.parts]

@@ -205,6 +205,10 @@ class Member(HazardPrior):
     def describe(self) -> str:
         return f"population {self.name}"
 
+    def _weighted(self, factor: float) -> Self:
+        """Its weight is that of its population's prior."""
+        return self
+
     def split(self, evidence: Evidence) -> tuple[Evidence, Evidence]:
         assert self.population
         return self.population.conjugate_part(evidence)

@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Self
 
@@ -19,6 +19,10 @@ from relcli.model.priors.transport import LOG_ROOT_TWO_PI, Linear, Point, Transp
 
 # The log density given to a point mass, beside which any other vanishes.
 ATOM = 1e30
+
+
+def _scaled(parameter: float, base: float, factor: float) -> float:
+    return base + factor * (parameter - base)
 
 
 def _least(value: float | Array) -> float:
@@ -91,6 +95,9 @@ class Beta(ScalarPrior, ClosedForm):
 
     a: float
     b: float
+    # What the stated form added to each of the two. The rest is the user's claim, and only that has a weight.
+    base: float = field(default=0.0, kw_only=True, compare=False)
+    is_earlier_test: bool = field(default=False, kw_only=True, compare=False)
 
     def describe(self) -> str:
         return f"Beta({figure(self.a)}, {figure(self.b)})"
@@ -100,7 +107,10 @@ class Beta(ScalarPrior, ClosedForm):
         return math.log(math.log1p(self.b / self.a))
 
     def _weighted(self, factor: float) -> Self:
-        return replace(self, a=self.a * factor, b=self.b * factor)
+        return replace(self, a=_scaled(self.a, self.base, factor), b=_scaled(self.b, self.base, factor))
+
+    def thickened(self) -> Self:
+        return replace(self, b=max(self.b, 0.5))
 
     def update(self, evidence: Evidence) -> Law:
         if evidence.events or evidence.others or evidence.failures.keys() - {1.0}:
@@ -150,6 +160,7 @@ class Gamma(ScalarPrior, ClosedForm):
 
     shape: float
     rate: float
+    base: float = field(default=0.0, kw_only=True, compare=False)  # what the stated form added to the shape
 
     def describe(self) -> str:
         return f"Gamma({figure(self.shape)}, {figure(self.rate)})"
@@ -159,7 +170,10 @@ class Gamma(ScalarPrior, ClosedForm):
         return math.log(self.shape / self.rate)
 
     def _weighted(self, factor: float) -> Self:
-        return replace(self, shape=self.shape * factor, rate=self.rate * factor)
+        return replace(self, shape=_scaled(self.shape, self.base, factor), rate=self.rate * factor)
+
+    def thickened(self) -> Self:
+        return replace(self, shape=max(self.shape, 0.5))
 
     def update(self, evidence: Evidence) -> Law:
         if not self.rate + evidence.exposure > 0:

@@ -105,7 +105,7 @@ class Page:
         yield Heading("Verdict" if self._assessment.requirements else "Result")
         yield from sentences.headline(self._assessment)
         yield Paragraph(sensitivity.conclusion(self._dossier.sensitivity))
-        yield from (Paragraph(warning.message, "Warning") for warning in self._assessment.warnings)
+        yield from sentences.warnings(self._assessment)
 
     def _system(self) -> Iterator[Section]:
         beliefs, result = self._dossier.beliefs[SYSTEM], self._requirement
@@ -218,7 +218,7 @@ class Page:
         result = self._dossier.sensitivity
         rows = [
             (sensitivity.variant_label(name), outcome.assessment.blocks[SYSTEM])
-            for name, outcome in result.variants.items()
+            for name, outcome in result.shown.items()
             if outcome.assessment
         ]
         figure = charts.interval_figure(

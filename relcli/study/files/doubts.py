@@ -36,7 +36,7 @@ def idle_headings(header: Header, layout: str, headings: Headings, table: Table)
         if named and not headings.is_ignored(column) and column.index not in table.unfilled:
             yield (
                 f"the column '{column.heading}' had no effect, though it is named like a key: this {layout} file "
-                f"does not read it. If it is not data, add `ignore: [{column.heading}]`."
+                f"does not read it. If it is not data, add `ignore: [{bare(column.heading)}]`."
             )
 
 
@@ -69,7 +69,7 @@ def idle_keys(header: Header, keys: Sequence[str]) -> Iterator[str]:
         if column := header.keys.get(key):
             yield (
                 f"the column '{column.heading}' had no effect: {_WHY_IDLE[key]}. "
-                f"Change the model; or, if that is right, add `ignore: [{column.heading}]`."
+                f"Change the model; or, if that is right, add `ignore: [{bare(column.heading)}]`."
             )
         elif key == "age":
             yield f"the `age` beside `file` had no effect: {_WHY_IDLE[key]}. Change the model, or remove it."

@@ -3,8 +3,8 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable, Sequence
-from itertools import accumulate, pairwise
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from relcli.study.files.headings import Column, bare
@@ -41,9 +41,7 @@ def meter_sign(time: Column, labels: Iterable[Column], entries: Sequence[Entry],
     each_of_another_unit = False
     for column in labels:
         names_units = not unit_words.isdisjoint(_words(column.heading))
-        # A unit's name is often written only on its first row.
-        names = accumulate((folded(entry.cells[column.index]) for entry in entries), lambda above, own: own or above)
-        units = _grouped(entries, [(entry.block, name) for entry, name in zip(entries, names, strict=True)])
+        units = _grouped(entries, list(_owners(entries, column)))
         each_of_another_unit |= names_units and len(units) == len(entries)
         if _follow_a_meter(units, entries, names_units):
             return f"they only rise within each '{column.heading}'"
@@ -53,6 +51,14 @@ def meter_sign(time: Column, labels: Iterable[Column], entries: Sequence[Entry],
         if any(_chance_of_order([rows]) <= _RARE / len(summaries) for rows in rising):
             return "they only rise from row to row"
     return None
+
+
+def _owners(entries: Sequence[Entry], column: Column) -> Iterator[tuple[str, str]]:
+    """A unit's name is often written only on its first row."""
+    name = ""
+    for entry in entries:
+        name = folded(entry.cells[column.index]) or name
+        yield entry.block, name
 
 
 def _grouped(entries: Sequence[Entry], keys: Sequence[Hashable]) -> list[list[Entry]]:

@@ -57,7 +57,7 @@ class ModeAndWeight(Form):
     weight: NonNegative = doc("How many trials the belief is worth.")
 
     def build(self, cursor: Cursor, setting: Setting) -> Prior:
-        return Beta(1 + self.weight * self.mode, 1 + self.weight * (1 - self.mode))
+        return Beta(1 + self.weight * self.mode, 1 + self.weight * (1 - self.mode), base=1.0)
 
 
 class BetaQuantiles(Form):
@@ -111,7 +111,8 @@ class EarlierTrials(Form):
             cursor.refuse(
                 f"There are {self.failures} failures in only {self.trials} trials.", "Check both counts.", "failures"
             )
-        return Beta(1 + self.relevance * (self.trials - self.failures), 1 + self.relevance * self.failures)
+        successes, failures = self.relevance * (self.trials - self.failures), self.relevance * self.failures
+        return Beta(1 + successes, 1 + failures, base=1.0, is_earlier_test=True)
 
 
 class ErrorFactor(Form):

@@ -122,7 +122,7 @@ class EarlierTime(Form):
     relevance: Share = doc("The share of its weight that the test keeps.", 1.0)
 
     def build(self, cursor: Cursor, setting: Setting) -> Prior:
-        return Gamma(0.5 + self.relevance * self.failures, self.relevance * self.time)
+        return Gamma(0.5 + self.relevance * self.failures, self.relevance * self.time, base=0.5)
 
 
 class RequirementShare(Form):

@@ -4,11 +4,14 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
+from relcli.analysis.diagnostics.acceptance import answered
 from relcli.analysis.results import BlockResult, Caution, RequirementResult
 from relcli.engine.summaries import Summary
 from relcli.model.diagram import SYSTEM, AtLeast, Copies
+from relcli.model.priors.base import ClosedForm, Evidence
+from relcli.model.priors.mixture import Mixture
 from relcli.model.priors.population import Member
-from relcli.model.priors.scalar import JEFFREYS_PROBABILITY, UNIFORM
+from relcli.model.priors.scalar import JEFFREYS_PROBABILITY, UNIFORM, Beta
 from relcli.model.quantities import Quantities
 from relcli.model.records import Opinion
 from relcli.model.structure.formula import Event
@@ -16,7 +19,7 @@ from relcli.model.structure.gates import Repeated
 from relcli.model.study import Study
 
 
-def _listed(names: Sequence[str]) -> str:
+def quoted(names: Sequence[str]) -> str:
     return ", ".join(f"'{name}'" for name in names[:6]) + (", ..." if len(names) > 6 else "")
 
 
@@ -40,12 +43,13 @@ def induced_prior(quantities: Quantities, system_prior: Summary | None) -> Itera
     # Where another prior is improper, these alone cap the median. That of n uniforms is near e^(1/3 − n).
     median = system_prior.median or 0 if system_prior else math.exp(1 / 3 - uses)
     if uses > 1 and median < 0.1:
-        listed = _listed(names)
+        listed = quoted(names)
         yield Caution(
             "induced_prior",
             f"The `uniform` or `jeffreys` priors in series ({listed}) together claim that the system is bad: its prior "
             f"median is {'' if system_prior else 'at most '}{median:.1g}. To claim nothing about the system, "
             "give them `uniform_system`.",
+            (SYSTEM,),
         )
 
 
@@ -57,6 +61,8 @@ def passes_on_prior(results: Sequence[RequirementResult]) -> Iterator[Caution]:
                 "passes_on_prior",
                 f"The requirement '{result.requirement.name}' would pass with no test at all, on the priors alone. "
                 "Be ready to defend their sources, and run `relcli compare --prior-sensitivity`.",
+                (result.requirement.of,),
+                result.requirement.name,
             )
 
 
@@ -69,12 +75,13 @@ def rough_means(blocks: Mapping[str, BlockResult]) -> Iterator[Caution]:
         return any(summary and summary.is_rough and summary.sd is not None for summary in summaries)
 
     if names := [name for name, block in blocks.items() if is_rough(block)]:
-        listed = _listed(names)
+        listed = quoted(names)
         yield Caution(
             "rough_mean",
             f"Some means of {listed} are not to be trusted: they lie in a tail that the draws could not cover, and "
             "may be far out. Tables mark them with ~, and their `mcse` is null. Use the medians and intervals, which "
             "like the verdicts do not depend on that tail.",
+            tuple(names),
         )
 
 
@@ -87,12 +94,13 @@ def unused_components(study: Study) -> Iterator[Caution]:
                 f"'{component.name}' is in no block of the diagram, so it does not affect the system. Add it, "
                 "or remove it."
             )
-            yield Caution("unused_component", message)
+            yield Caution("unused_component", message, (component.name,))
     for name in study.diagram.blocks:
         if name != SYSTEM and name not in used:
             yield Caution(
                 "unused_subsystem",
                 f"The subsystem '{name}' is not part of the system. Add it to the diagram, or remove it.",
+                (name,),
             )
 
 
@@ -108,17 +116,52 @@ def repeated_units(study: Study) -> Iterator[Caution]:
                     "repeated_unit",
                     f"'{name}' is listed {count} times in one block, and that is one physical unit. "
                     "For several units of a type, use `copies` or `same_as`.",
+                    (name,),
                 )
 
 
 def doubtful_files(study: Study) -> Iterator[Caution]:
+    yield from (Caution("record_file", f"The path {doubt}") for doubt in study.path_doubts)
     for file in study.record_files:
-        yield from (Caution("record_file", f"In {file.path.rpartition('/')[2]}, {doubt}") for doubt in file.doubts)
+        name = file.path.rpartition("/")[2]
+        yield from (Caution("record_file", f"In {name}, {doubt}", file.of) for doubt in file.doubts)
 
 
-def about_the_study(study: Study) -> list[Caution]:
+def unused_ages(study: Study) -> Iterator[Caution]:
+    """In records written in the study. A record file has its own warning."""
+    for block in dict.fromkeys(record.of for record in study.records if record.age and not record.log):
+        if not any(member.family.ages for member in study.members(block)):
+            yield Caution(
+                "unused_age",
+                f"The `age` in records of '{block}' had no effect: nothing in it has a model that ages, so old and new "
+                "units count alike. Change the model, or remove it.",
+                (block,),
+            )
+
+
+def suspect_shares(study: Study) -> Iterator[Caution]:
+    """Forms that were made for a reliability put a beta factor the wrong way round."""
+    for unit in study.types:
+        if (prior := unit.common_cause) is None:
+            continue
+        law, parts = prior.update(Evidence()), prior.parts if isinstance(prior, Mixture) else (prior,)
+        assert isinstance(law, ClosedForm)
+        mean = law.mission_moments(1.0)[0]
+        is_test = any(isinstance(part, Beta) and part.is_earlier_test for part in parts)
+        if is_test or mean > 0.5 + 1e-12:
+            why = "{trials, failures} counts the trials that did not fail" if is_test else "few are above 0.2"
+            yield Caution(
+                "suspect_share",
+                f"The beta factor of '{unit.name}' has a prior mean of {mean:.3g}: {why}. State it on the share of "
+                "failures that are common. For 3 in 100, write {mean: 0.03, weight: 100}.",
+                (unit.name,),
+            )
+
+
+def about_the_study(study: Study) -> tuple[Caution, ...]:
     """The warnings that need no inference."""
-    return list(dict.fromkeys([*doubtful_files(study), *repeated_units(study), *unused_components(study)]))
+    checks = (doubtful_files, unused_ages, suspect_shares, repeated_units, unused_components)
+    return answered(study, dict.fromkeys(caution for check in checks for caution in check(study)))
 
 
 def projections(study: Study) -> Iterator[Caution]:
@@ -138,4 +181,5 @@ def projections(study: Study) -> Iterator[Caution]:
                 "projection",
                 f"No record has tested the {what} '{name}' since {study.phases[phase].name}, so the result is a "
                 "projection and not a demonstration. Test it before relying on it.",
+                (name,),
             )

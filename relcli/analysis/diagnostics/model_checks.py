@@ -23,12 +23,12 @@ _FAR_BEYOND = 2.0  # times the longest age observed
 
 def model_cautions(study: Study, fits: Mapping[str, Fit], times: Sequence[float]) -> list[Caution]:
     """`times` are the further mission times that were asked about."""
-    messages = [message for record in study.records if isinstance(record, TimeOnTest) and (message := _trend(record))]
+    found = [(r.of, message) for r in study.records if isinstance(r, TimeOnTest) and (message := _trend(r))]
     if any(isinstance(record, Lifetimes | Readings) for record in study.records):
-        for component in study.components.values():
-            if not component.same_as and (records := own_records(study, component)):
-                messages += _misfits(component, records, fits.get(component.name))
-    return [Caution("model_misfit", message) for message in messages] + list(_extrapolations(study, times))
+        for unit in study.types:
+            if records := own_records(study, unit):
+                found += [(unit.name, message) for message in _misfits(unit, records, fits.get(unit.name))]
+    return [*(Caution("model_misfit", message, (name,)) for name, message in found), *_extrapolations(study, times)]
 
 
 def _trend(record: TimeOnTest) -> str | None:
@@ -164,4 +164,5 @@ def _extrapolations(study: Study, times: Sequence[float]) -> Iterator[Caution]:
                 f"but no record goes beyond {seen[unit.type]:g}. "
                 f"Out there the result rests on the {unit.family.name} model alone: test for longer, "
                 "or defend the model.",
+                (unit.name,),
             )

@@ -73,7 +73,9 @@ def conflicts(prior: Inference, study: Study) -> list[Caution]:
             names = ", ".join(f"'{name}'" for name in blocks[:8])
             found.append(
                 Caution(
-                    "conflict_unchecked", f"The records of {names} could not be checked against what lies beneath them."
+                    "conflict_unchecked",
+                    f"The records of {names} could not be checked against what lies beneath them.",
+                    tuple(blocks),
                 )
             )
     return found
@@ -198,6 +200,7 @@ def _caution(check: _Check, tail: float, expected: float) -> Caution:
         f"The tests of '{check.block}' disagree with what the priors and the records beneath it predict: {seen}, "
         f"where about {float(f'{expected:.2g}'):g} would be expected. "
         f"So large a gap has a probability {_odds(tail)}. {_ADVICE}",
+        (check.block,),
     )
 
 
@@ -220,4 +223,5 @@ def _of_readings(study: Study, name: str, records: Sequence[Record], level: floa
             "prior_data_conflict",
             f"The readings of '{name}' (mean {values.mean():.4g}, sd {values.std():.3g}) disagree with its prior (mean "
             f"{prior.mean:.4g}, sd {prior.sd:.3g}). So large a gap has a probability {_odds(tail)}. {_ADVICE}",
+            (name,),
         )

@@ -1,0 +1,28 @@
+"""Matches a study's `accepted` entries with its warnings."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from relcli.analysis.results import Caution
+from relcli.model.study import Study
+from relcli.model.warnings import Acceptance
+
+
+def _subject(study: Study, block: str) -> str:
+    """Another name for a block, or another unit of a type, has the same records, model and prior."""
+    name = study.diagram.resolve(block)
+    return study.components[name].type if name in study.components else name
+
+
+def _answers(study: Study, caution: Caution) -> list[Acceptance]:
+    """A warning about several blocks needs an answer for each."""
+    offered = [entry for entry in study.accepted if entry.warning == caution.code]
+    subjects = {_subject(study, block) for block in caution.of}
+    specific = [entry for entry in offered if entry.of and _subject(study, entry.of) in subjects]
+    if specific and {_subject(study, entry.of) for entry in specific if entry.of} == subjects:
+        return specific
+    return [entry for entry in offered if entry.of is None]
+
+
+def answered(study: Study, cautions: Iterable[Caution]) -> tuple[Caution, ...]:
+    return tuple(replace(caution, answers=tuple(_answers(study, caution))) for caution in cautions)

@@ -1,0 +1,174 @@
+"""Whether a block's like records agree among themselves. Pooling them hides a line that has gone bad."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import PurePath
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from relcli.analysis.diagnostics.homogeneity import Departure, Indices, Run, departure
+from relcli.analysis.results import Caution
+from relcli.analysis.tallies import Tally, last_change
+from relcli.model.graph import Array
+from relcli.model.records import FileRows, Opinion, Readings, Record, TimeOnTest, Trials
+from relcli.model.study import Study
+from relcli.study.dates import read_days
+
+FALSE_ALARMS = 0.01  # in a study whose like records do agree
+_MOST_PLACES = 5
+_ADVICE = (
+    "The result pools them as if they were alike, so the mission may be like the worse side. Find the cause, and "
+    "state any fix or new design in `phases`."
+)
+
+Counted = Trials | TimeOnTest
+
+
+def disagreements(study: Study) -> Iterator[Caution]:
+    groups = _like_records(study)
+    histories = [
+        history
+        for records in groups
+        if (counted := [record for record in records if isinstance(record, Counted)])
+        and (history := _History.of(counted)).can_differ
+    ]
+    batches = [batch for records in groups if len(batch := [r for r in records if isinstance(r, Readings)]) > 1]
+    level = FALSE_ALARMS / max(len(histories) + len(batches), 1)
+    for history in histories:
+        if found := departure(history.run, level):
+            yield _caution(history.records, _described(history, found, study.time_unit))
+    for readings in batches:
+        if finding := _unequal_means(readings, level):
+            yield _caution(readings, finding)
+
+
+def _caution(records: Sequence[Record], finding: str) -> Caution:
+    blocks = tuple(dict.fromkeys(record.of for record in records))
+    names = " and ".join(f"'{name}'" for name in blocks[:3])
+    return Caution(
+        "records_disagree", f"The records of {names} differ by more than chance allows. {finding} {_ADVICE}", blocks
+    )
+
+
+def _like_records(study: Study) -> list[list[Record]]:
+    """Records are like unless the study gives a reason for them to differ."""
+
+    @cache
+    def traits(block: str, phase: int) -> tuple[str, int, bool, bool]:
+        families = [member.family for member in study.members(block)]
+        subject = study.components[block].type if block in study.components else block
+        return subject, last_change(study, block, phase), any(f.timed for f in families), any(f.ages for f in families)
+
+    groups: defaultdict[object, list[Record]] = defaultdict(list)
+    for record in study.records:
+        if isinstance(record, Opinion) or not study.weight(record) or (record.log and record.log.is_tally):
+            continue
+        subject, since, timed, ages = traits(record.of, record.phase)
+        if isinstance(record, Counted) or (isinstance(record, Readings) and not timed):
+            duration = f"{record.duration:.9g}" if isinstance(record, Trials) and record.duration and timed else None
+            inside = tuple(frozenset(names) for key, names in record.seen.by_key().items() if key != "causes")
+            groups[subject, since, type(record), duration, record.age if ages else 0, inside].append(record)
+    return list(groups.values())
+
+
+@dataclass(frozen=True)
+class _History:
+    """Like records, row by row: by date if all have one, or else as they are written."""
+
+    records: Sequence[Counted]
+    run: Run
+    owners: Indices  # each row's record
+    lines: Indices
+
+    @classmethod
+    def of(cls, records: Sequence[Counted]) -> "_History":
+        parts = [
+            (index, rows)
+            for index, record in enumerate(records)
+            for rows in record.rows or [FileRows((record.where.line,), record.amount, record.failures)]
+        ]
+        sizes = [len(rows.lines) for _, rows in parts]
+        owners = np.repeat([index for index, _ in parts], sizes)
+        lines = np.concatenate([np.asarray(rows.lines, dtype=np.intp) for _, rows in parts])
+        amounts = np.repeat([float(rows.amount) for _, rows in parts], sizes)
+        failures = np.repeat([float(rows.failures) for _, rows in parts], sizes)
+        # The rows of one file stand where it is listed.
+        listed: dict[object, int] = {}
+        positions = np.array([listed.setdefault(record.log or record, len(listed)) for record in records])
+        days = _days(records, owners, lines)
+        order = np.lexsort([lines, positions[owners], *([] if days is None else [days])])
+        order = order[amounts[order] > 0]
+        run = Run(
+            amounts[order], failures[order], isinstance(records[0], Trials), None if days is None else days[order]
+        )
+        return cls(records, run, owners[order], lines[order])
+
+    @property
+    def can_differ(self) -> bool:
+        run = self.run
+        all_failed = run.of_trials and run.failures.sum() == run.amounts.sum()
+        return len(run.amounts) > 1 and bool(run.failures.any()) and not all_failed
+
+    def place(self, row: int) -> str:
+        record = self.records[self.owners[row]]
+        if not self.lines[row]:
+            return f"record {self.owners[row] + 1} of these"
+        return f"{PurePath(record.where.file).name}:{self.lines[row]}"
+
+    def counts(self, rows: NDArray[np.bool_], time_unit: str) -> str:
+        amount, failures = float(self.run.amounts[rows].sum()), float(self.run.failures[rows].sum())
+        if self.run.of_trials:
+            return Tally(trials=amount, trial_failures=failures).phrases(time_unit)[0]
+        return Tally(time=amount, time_failures=failures).phrases(time_unit)[0]
+
+
+def _days(records: Sequence[Counted], owners: Indices, lines: Indices) -> Array | None:
+    """None unless every row has a date that can be read. `owners` is in rising order."""
+    written = read_days(record.date for record in records if not record.log)
+    if written is None or any(record.log and record.log.days is None for record in records):
+        return None
+    pieces = zip(records, np.split(lines, np.flatnonzero(np.diff(owners)) + 1), strict=True)
+    days = np.concatenate(
+        [r.log.days[own] if r.log and r.log.days is not None else [written[r.date]] for r, own in pieces]
+    )
+    return None if np.isnan(days).any() else days
+
+
+def _described(history: _History, found: Departure, time_unit: str) -> str:
+    worse = found.worse
+    if found.pattern == "scatter":
+        firsts = np.flatnonzero(worse & (history.run.amounts.max() > 1 or np.diff(worse, prepend=False)))
+        places = ", ".join(map(history.place, firsts[:_MOST_PLACES])) + (", ..." if firsts[_MOST_PLACES:].size else "")
+        return (
+            f"They scatter: the worst ({places}) have {history.counts(worse, time_unit)}, "
+            f"and the rest {history.counts(~worse, time_unit)}."
+        )
+    late = worse if worse[-1] else ~worse
+    order = "In the order written" if history.run.days is None else "In the order of their dates"
+    how = "steadily" if found.pattern == "trend" else "suddenly"
+    return (
+        f"{order} they get {how} {'worse' if worse[-1] else 'better'}: {history.counts(~late, time_unit)}, and then "
+        f"from {history.place(int(late.argmax()))} on, {history.counts(late, time_unit)}."
+    )
+
+
+def _unequal_means(records: Sequence[Readings], level: float) -> str | None:
+    """The F test of a one-way analysis of variance."""
+    sizes = np.array([len(record.readings) for record in records])
+    means = np.array([record.readings.mean() for record in records])
+    within = sum(float(np.square(r.readings - mean).sum()) for r, mean in zip(records, means, strict=True))
+    if not within:
+        return None
+    between = float(sizes @ np.square(means - np.average(means, weights=sizes)))
+    degrees = len(records) - 1, int(sizes.sum()) - len(records)
+    if special.fdtrc(*degrees, between / degrees[0] / (within / degrees[1])) >= level:
+        return None
+    low, high = (
+        f"{means[index]:.6g} ({sizes[index]} readings, line {records[index].where.line})"
+        for index in (int(means.argmin()), int(means.argmax()))
+    )
+    return f"Their means run from {low} to {high}."

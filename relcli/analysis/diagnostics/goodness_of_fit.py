@@ -1,0 +1,189 @@
+"""Whether a lifetime model follows the fraction of units that were seen to fail.
+
+Time is cut into stretches in which the model expects equally many failures. A rival may multiply the model's hazard
+by a factor of its own in each stretch, and a likelihood-ratio test says whether that is much better than one factor
+for all. With exact failure times this is the χ² test of Akritas (1988) and Hjort (1990); it also takes intervals,
+and units that were not new. The degrees of freedom make no allowance for a fitted shape, which errs towards silence.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from relcli.analysis.results import Caution
+from relcli.analysis.tallies import last_change
+from relcli.engine.inference import Inference
+from relcli.model.graph import Array
+from relcli.model.lifetimes import merged
+from relcli.model.records import Lifetimes
+from relcli.model.structure.formula import FAILS, WORKS
+from relcli.model.study import Study
+
+FALSE_ALARMS = 0.005  # in a study whose models are right
+_FEWEST_FAILURES = 6
+_MOST_STRETCHES = 12
+_MATERIAL = 1.15  # with thousands of failures any model is rejected, so the gap must also be this large a ratio
+_KNOTS, _DRAWS = 25, 1000  # times at which the posterior's hazard is taken, and its draws there
+_STEPS = 300
+
+Hazard = Callable[[Array], Array]  # cumulative, at times
+
+
+@dataclass(frozen=True)
+class Spells:
+    """Rows of (start, end, count)."""
+
+    survived: Array  # also up to each failure, or to the inspection before it
+    failed_at: Array  # start and end are equal
+    failed_between: Array
+
+    @classmethod
+    def of(cls, records: Sequence[Lifetimes], from_new: bool) -> "Spells":
+        """With `from_new`, times are ages. Otherwise they count from each record's start."""
+        survived, exact, between = [], [], []
+        for record in records:
+            age = record.age if from_new else 0.0
+            for rows in (record.survived, record.failed_at, record.failed_between):
+                survived.append(np.column_stack([np.full(len(rows), age), age + rows[:, 0], rows[:, -1]]))
+            exact.append(record.failed_at[:, [0, 0, 1]] + [age, age, 0])
+            between.append(record.failed_between + np.array([age, age, 0]))
+        tables = (merged(np.concatenate(rows)) for rows in (survived, exact, between))
+        return cls(*(rows[rows[:, 2] > 0] for rows in tables))
+
+    @property
+    def failures(self) -> float:
+        return float(self.failed_at[:, 2].sum() + self.failed_between[:, 2].sum())
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The shortest time above 0, and the longest."""
+        times = np.concatenate([rows[:, :2].ravel() for rows in (self.survived, self.failed_between)])
+        return float(times[times > 0].min()), float(times.max())
+
+
+@dataclass(frozen=True)
+class Misfit:
+    p_value: float
+    time: float  # at which the gap is plainest
+    observed: float  # the fraction failed by then
+    modelled: float
+    ratio: float  # of the two cumulative hazards, the larger over the smaller
+
+
+def misfits(inference: Inference) -> Iterator[Caution]:
+    study = inference.study
+    groups = [records for records in _like_lifetimes(study) if sum(r.failures for r in records) >= _FEWEST_FAILURES]
+    for records in groups:
+        name = records[0].of
+        spells = Spells.of(records, from_new=name in study.components)
+        found = misfit(spells, _posterior_hazard(inference, records[0], *spells.span))
+        if found and found.p_value < FALSE_ALARMS / len(groups) and found.ratio > _MATERIAL:
+            unit = study.components.get(study.diagram.resolve(name))
+            yield Caution(
+                "model_misfit",
+                f"The {f'{unit.family.name} ' if unit else ''}model of '{name}' misses its lifetimes: by "
+                f"{float(f'{found.time:.3g}'):,g} {study.time_unit} about {found.observed:.1%} of the units had "
+                f"failed, where the model has about {found.modelled:.1%}. Look for a weak batch or a second "
+                "failure mode, and model it apart; or try another model.",
+                (name,),
+            )
+
+
+def _like_lifetimes(study: Study) -> list[list[Lifetimes]]:
+    groups: defaultdict[Hashable, list[Lifetimes]] = defaultdict(list)
+    for record in study.records:
+        if isinstance(record, Lifetimes) and study.weight(record):
+            unit = study.components.get(record.of)
+            subject = unit.type if unit else (record.of, record.age, frozenset(record.seen.forced.items()))
+            groups[subject, last_change(study, record.of, record.phase)].append(record)
+    return list(groups.values())
+
+
+def _posterior_hazard(inference: Inference, record: Lifetimes, shortest: float, longest: float) -> Hazard:
+    """The posterior median at each time. Only its shape matters."""
+    quantities, name = inference.quantities, record.of
+    tested = quantities.logic.works(name, {b: WORKS if works else FAILS for b, works in record.seen.forced.items()})
+    if quantities.has_constant_rate(tested):
+        return lambda times: times / longest
+    knots = np.geomspace(shortest / 2, longest, _KNOTS)
+    age = 0.0 if name in inference.study.components else record.age
+    nodes = [quantities.hazard(tested, quantities.in_test(record, float(t))._replace(age=age), name) for t in knots]
+    draws = inference.draw({nodes[-1]: _DRAWS}, nodes[:-1])
+    logs = np.log(np.clip([np.median(draws.values[node]) for node in nodes], 1e-100, 1e100))
+
+    def hazard(times: Array) -> Array:
+        # A Weibull's is a straight line in these logarithms, and others are nearly so.
+        log_times = np.log(np.maximum(times, knots[0]))
+        return np.where(times > 0, np.exp(np.interp(log_times, np.log(knots), logs)), 0.0)
+
+    return hazard
+
+
+def misfit(spells: Spells, hazard: Hazard) -> Misfit | None:
+    """None where the records cannot tell one stretch of time from another."""
+    edges = _edges(spells, hazard)
+    bounds = hazard(edges)
+
+    def met(rows: Array) -> Array:
+        """The model's hazard that each row went through in each stretch."""
+        start, end = (np.clip(hazard(rows[:, [column]]), bounds[:-1], bounds[1:]) for column in (0, 1))
+        return np.asarray(end - start)
+
+    exposure, within = spells.survived[:, 2] @ met(spells.survived), met(spells.failed_between)
+    stretch = np.searchsorted(edges[1:-1], spells.failed_at[:, 1])
+    exact = np.bincount(stretch, spells.failed_at[:, 2], len(edges) - 1).astype(float)
+    counts = spells.failed_between[:, 2]
+    if len(exact) < 2 or not (within.sum(axis=1) > 0).all():
+        return None
+    factors, free = _best_factors(exact, exposure, within, counts)
+    (factor,), tied = _best_factors(exact.sum()[None], exposure.sum()[None], within.sum(axis=1)[:, None], counts)
+    observed, modelled = np.cumsum(factors * np.diff(bounds)), factor * (bounds[1:] - bounds[0])
+    # The gap is judged by the failures that it amounts to, since few units may reach the last stretches.
+    worst = int(np.abs(np.cumsum((factors - factor) * (exposure + counts @ within / 2)))[:-1].argmax())
+    ratios = np.clip(observed / modelled, 1e-9, None)
+    return Misfit(
+        float(special.chdtrc(len(exact) - 1, 2 * max(free - tied, 0))),
+        float(edges[worst + 1]),
+        -math.expm1(-observed[worst]),
+        -math.expm1(-modelled[worst]),
+        float(np.maximum(ratios, 1 / ratios).max()),
+    )
+
+
+def _edges(spells: Spells, hazard: Hazard) -> Array:
+    """Of stretches in which the model expects equally many failures."""
+    shortest, longest = spells.span
+    between = spells.failed_between
+    rows = np.concatenate([spells.survived, between * [1, 1, 0.5]])
+    times = np.unique(np.concatenate([rows[:, :2].ravel(), np.geomspace(shortest, longest, 400)]))
+    entering, leaving = (np.bincount(np.searchsorted(times, rows[:, i]), rows[:, 2], len(times)) for i in (0, 1))
+    expected = np.cumsum(np.cumsum(entering - leaving)[:-1] * np.diff(hazard(times)))
+    count = min(round(2 * spells.failures**0.4), _MOST_STRETCHES)
+    inner = times[1:][np.searchsorted(expected, expected[-1] * np.arange(1, count) / count)]
+    if between[:, 2].sum() > spells.failures / 2:
+        # Nothing is known of what happened between two inspections.
+        inner = _nearest(np.unique(between[:, :2]), inner)
+    elif len(distinct := spells.failed_at[:, 1]) < 0.8 * spells.failed_at[:, 2].sum() and len(distinct) > 1:
+        # Times that were rounded pile up, and an edge on a pile would give all of it to one side.
+        inner = _nearest((distinct[1:] + distinct[:-1]) / 2, inner, keep_beyond=distinct[-1] + np.diff(distinct)[-1])
+    first = float(rows[:, 0].min())
+    edges = np.unique([first, *inner[(first < inner) & (inner < longest)], longest])
+    return np.asarray(edges[np.diff(hazard(edges), prepend=-1) > 0])
+
+
+def _nearest(choices: Array, values: Array, keep_beyond: float = math.inf) -> Array:
+    return np.where(values > keep_beyond, values, choices[np.abs(choices[:, None] - values).argmin(axis=0)])
+
+
+def _best_factors(exact: Array, exposure: Array, within: Array, counts: Array) -> tuple[Array, float]:
+    """Each stretch's factor on the hazard by maximum likelihood, found by EM, and that log-likelihood."""
+    total = np.maximum(exposure + counts @ within, 1e-300)
+    factors = np.full(len(exact), (exact.sum() + counts.sum()) / total.sum())
+    for _ in range(_STEPS if len(counts) else 1):
+        factors = (exact + factors * ((counts / -np.expm1(-(within @ factors))) @ within)) / total
+    in_intervals = counts @ np.log(-np.expm1(-(within @ factors)))
+    return factors, float(special.xlogy(exact, factors).sum() - factors @ exposure + in_intervals)

@@ -1,0 +1,51 @@
+"""What the records, apart from the priors, say against a requirement. Only they can show that a system is at fault."""
+
+import math
+from dataclasses import dataclass, replace
+
+from relcli.analysis.classical import classical_figures
+from relcli.analysis.fits import fitted_hazards, own_fits
+from relcli.analysis.requirements import limit
+from relcli.analysis.results import RequirementResult
+from relcli.model.quantities import Quantities
+from relcli.model.records import Lifetimes, Opinion, Readings, TimeOnTest, Trials
+from relcli.model.study import Requirement, Study
+
+# A Bayes factor that Jeffreys called substantial.
+_SUBSTANTIAL = 3.0
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    has_failed: bool | None  # whether any record within the block has a failure; None where readings cannot say
+    estimate: float | None  # of the requirement's metric by the records alone, if that is below the threshold
+    is_shown: bool  # the records count against the requirement
+
+
+def shortfall(study: Study, result: RequirementResult) -> Shortfall:
+    requirement = result.requirement
+    kinds = {member.type for member in study.members(requirement.of)}
+    records = [r for r in study.records if study.weight(r) and not isinstance(r, Opinion)]
+    bearing = {of for of in {r.of for r in records} if any(member.type in kinds for member in study.members(of))}
+    records = [record for record in records if record.of in bearing]
+    failed = any(r.failures or r.seen.failed for r in records if isinstance(r, Trials | TimeOnTest | Lifetimes))
+    has_failed = None if not failed and any(isinstance(record, Readings) for record in records) else bool(failed)
+    if has_failed is False:
+        return Shortfall(False, None, False)
+    estimate = _estimate_below_threshold(study, requirement)
+    before, after = result.prior_probability, result.probability.value
+    # Records of unlike trials give no classical figure, but still lower the odds.
+    lowered = before is not None and _SUBSTANTIAL * after * (1 - before.value) < before.value * (1 - after)
+    return Shortfall(has_failed, estimate, estimate is not None or (lowered and after < 0.5))
+
+
+def _estimate_below_threshold(study: Study, requirement: Requirement) -> float | None:
+    """By the classical figures, with whatever has not been seen to fail taken as perfect."""
+    study = replace(study, mission_time=requirement.at or study.mission_time)
+    figures = classical_figures(Quantities(study), fitted_hazards(study, own_fits(study)), benefit_of_doubt=True)
+    hazard = figures[requirement.of].hazard or 0.0
+    if requirement.metric == "reliability":
+        return math.exp(-hazard) if hazard > limit(requirement) * (1 + 1e-9) else None
+    unit = study.components.get(requirement.of)
+    rate = hazard / ((study.mission_time or 1.0) * (unit.duty if unit else 1))
+    return 1 / rate if rate > limit(requirement) * (1 + 1e-9) else None
