@@ -8,7 +8,7 @@ from relcli.model.diagram import SYSTEM
 from relcli.model.study import Study
 from relcli.render import numbers, sentences
 
-_HOPELESS = 0.1
+_HOPELESS, _REMOTE = 0.1, 0.01  # probabilities
 
 
 def rounded_up(amount: float, timed: bool) -> str:
@@ -110,6 +110,13 @@ def _while_unmet(result: Demonstration) -> str:
                 f"review them, and improve {block} if they are right."
             )
         shortest, chance = possible[0]
+        is_informed = any(not unit.prior.form for unit in result.study.members(result.requirement.of))
+        if is_informed and chance.value < _REMOTE:
+            return (
+                f"Review the priors before testing: on them, the shortest test that would show it, "
+                f"{_test(result, shortest)}, will almost surely be failed. {today} "
+                f"The chance of passing is {_in_words(chance)}. {_evidence(result)}"
+            )
         return (
             f"Test {block} for {_test(result, shortest)}: that is the shortest test that would show it. {today} "
             f"The chance of passing is {_in_words(chance)}. {_evidence(result)}"

@@ -22,7 +22,7 @@ _TOO_DEEP = (f"This is nested deeper than the limit of {MAX_NESTING} levels.", "
 _THOUSANDS = re.compile(r"(?<![\w.,])[1-9]\d{0,2}(,\d{3})+(?!\d)")
 _THOUSANDS_REMEDY = "Write the number without commas; between items, put a space after the comma."
 _ESCAPE = re.compile(r"(\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2})|\\\\", re.IGNORECASE)
-_MAY_OPEN = re.compile(r"[\[{?]|[:-](?=[ \t]*[#&!\n])|-(?=[ \t]+[^\s\[{])")  # a list or a mapping
+_MAY_OPEN = re.compile(r"[\[{?]|[:-](?=[ \t]*[#&!\n])|-(?=[ \t]+(?:-\s|[^\s\[{][^\n]*:))")  # a list or a mapping
 _DEEP_BRACKETS = re.compile(r"(?:[\[{][^\[\]{}]*+){200}")  # which some versions of the parser are slow on
 _FRAME_EVENTS = 5  # the stream's and the document's, and the end of the outermost mapping
 

@@ -93,7 +93,7 @@ def test_a_given_plan_has_its_operating_characteristic(plan):
 @pytest.mark.parametrize(
     ("component", "advice"),
     [
-        (beta(99, 1), "No more testing"),
+        (beta(99, 1), "passes only under the warning passes_on_prior"),
         (beta(14, 1), "Test the system for"),
         (beta(30, 10), "almost surely be failed"),
         (fixed(0.8), "No test of a sensible length"),

@@ -92,6 +92,7 @@ def test_opinions_scale_with_the_priors_and_leave_the_vague_variants(compare):
     }
     assert means == exactly(
         {"as_written": 9 / 10, "weaker": 5 / 6, "stronger": 17 / 18, "jeffreys": 0.5, "uniform_system": 0.5}
+        | {"own_records": 9 / 10}
     )
 
 
@@ -144,3 +145,73 @@ def test_records_that_differ_only_in_detail_are_still_shown_to_differ(cli, write
     assert list(cli("compare", "--draws", 1000, "--format", "json").json["differences"]["inputs"]) == [
         "records of system, in detail"
     ]
+
+
+def variants_of(cli, write, stated):
+    return cli("compare", "--prior-sensitivity", write("s.yaml", stated), "--format", "json").json["studies"][0]
+
+
+@pytest.mark.parametrize(
+    ("model", "prior", "law"),
+    [
+        ("pass_fail", {"trials": 20, "failures": 2, "relevance": 0.8}, lambda k: stats.beta(1 + 14.4 * k, 1 + 1.6 * k)),
+        ("pass_fail", {"mode": 0.9, "weight": 10}, lambda k: stats.beta(1 + 9 * k, 1 + k)),
+        ("pass_fail", {"failure_probability": {"mode": 0.1, "weight": 10}}, lambda k: stats.beta(1 + 9 * k, 1 + k)),
+        ("pass_fail", {"mean": 0.9, "weight": 10}, lambda k: stats.beta(9 * k, k)),
+        ("exponential", {"time": 900, "failures": 3}, lambda k: stats.gamma(0.5 + 3 * k, scale=1 / (900 * k))),
+    ],
+)
+def test_only_the_claimed_weight_is_scaled(cli, write, model, prior, law):
+    found = variants_of(cli, write, study({"a": {"model": model, "prior": prior}}, "a", mission_time=1))["variants"]
+    for name, factor in (("weaker", 0.5), ("stronger", 2)):
+        figures = found[name]["blocks"]["system"]["posterior" if model == "pass_fail" else "failure_rate"]
+        assert [figures["mean"], figures["sd"]] == exactly([law(factor).mean(), law(factor).std()], 1e-6)
+
+
+def test_less_credit_for_a_clean_history_never_helps(cli, write):
+    history = {"model": "pass_fail", "prior": {"trials": 10, "failures": 0}}
+    stated = study(
+        {"a": history}, tests=[{"of": "a", "trials": 18, "failures": 0}], requirements=[{"reliability": 0.95}]
+    )
+    found = variants_of(cli, write, stated)["variants"]
+    chances = [found[name]["requirements"][0]["probability"] for name in ("weaker", "as_written", "stronger")]
+    assert chances == exactly([1 - 0.95 ** (19 + trials) for trials in (5, 10, 20)])
+
+
+@pytest.mark.parametrize(
+    ("prior", "robust"),
+    [
+        ({"mixture": [{"share": 0.9, "prior": {"fixed": 0.999}}, {"share": 0.1, "prior": {"fixed": 0.5}}]}, None),
+        ({"population": "known"}, None),
+        ({"population": "learned"}, True),
+        ({"fixed": 0.999}, True),
+        ("uniform", True),
+    ],
+)
+def test_a_prior_that_cannot_be_scaled_is_never_robust(cli, write, prior, robust):
+    stated = study(
+        {"a": {"model": "pass_fail", "prior": prior}},
+        tests=[{"of": "a", "trials": 200, "failures": 0}],
+        requirements=[{"reliability": 0.9}],
+        populations={
+            "known": {"a": {"fixed": 50}, "b": {"fixed": 1}},
+            "learned": {"a": {"low": 20, "high": 80}, "b": {"fixed": 1}},
+        },
+    )
+    found = variants_of(cli, write, stated)
+    assert (found["robust"], "a" in found["variants"]["weaker"]["kept_priors"]) == (robust, not robust)
+    assert ("could not be made weaker" in found["conclusion"]) == (not robust)
+    assert cli("check", "s.yaml", "--robust").status == (0 if robust else 3)
+
+
+def test_own_records_leaves_out_what_is_less_than_relevant_and_does_not_count(cli, write):
+    tests = [{"of": "a", "trials": 5, "failures": 0}, {"of": "a", "trials": 200, "failures": 0, "relevance": 0.5}]
+    stated = study({"a": beta(1, 1)}, tests=tests, requirements=[{"reliability": 0.9}])
+    found = variants_of(cli, write, stated)
+    assert found["variants"]["own_records"]["requirements"][0]["probability"] == exactly(1 - 0.9**6)
+    assert (found["robust"], "without the records whose relevance" in found["conclusion"]) == (True, True)
+    assert cli("check", "s.yaml", "--robust").status == 0
+
+    found = variants_of(cli, write, stated | {"prior_sets": {"own_records": {"a": {"beta": [1, 50]}}}})
+    assert found["variants"]["own_records"]["blocks"]["system"]["posterior"]["mean"] == exactly(106 / 156)
+    assert found["robust"] is False

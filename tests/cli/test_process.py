@@ -53,7 +53,7 @@ def test_the_same_seed_gives_the_same_bytes_in_another_process():
 def test_a_windows_1252_stream(write, form):
     done = relcli("run", write("s.yaml", study({"λ ≥ é": beta(9, 1)})), "--format", form, PYTHONIOENCODING="cp1252")
     assert (done.returncode, done.stderr) == (0, b"")
-    assert b"\\u03bb" in done.stdout
+    assert ("λ ≥ é".encode() if form == "csv" else b"\\u03bb") in done.stdout
 
 
 def test_a_closed_pipe_keeps_the_verdict(write):

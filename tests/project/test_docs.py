@@ -8,6 +8,7 @@ import pytest
 import yaml
 
 import relcli
+from relcli.model.warnings import CODES
 from tests.support.studies import ROOT, STUDIES, beta, gamma, study
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -110,10 +111,7 @@ def test_the_python_example_runs(monkeypatch, capsys):
 
 
 def test_every_warning_is_in_the_manual():
-    source = "".join(path.read_text() for path in (ROOT / "relcli/analysis").glob("*.py"))
-    codes = set(re.findall(r'Caution\(\s*"(\w+)"', source))
-    assert len(codes) > 5
-    assert {code for code in codes if f"`{code}`" not in (ROOT / "docs/commands.md").read_text()} == set()
+    assert [code for code in CODES if f"`{code}`" not in (ROOT / "docs/warnings.md").read_text()] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -13,6 +13,7 @@ import pytest
 
 from relcli.study.files import rows, workbook
 from tests.support.studies import assert_within_error, beta, exactly, gamma, run, study
+from tests.support.workbooks import xlsx
 
 COMPONENTS = {"Pompe à eau": gamma(1, 500), "valve": beta(9, 1), "relay": beta(20, 1)}
 CLEAN = "of,trials,time,failures\nPompe à eau,,4500.5,1\nvalve,1200,,2\n"
@@ -25,17 +26,6 @@ def with_tests(*tests):
 
 def posteriors(stated):
     return {name: block["posterior"] for name, block in run(stated, draws=1000)["blocks"].items()}
-
-
-def xlsx(table, **more_sheets):
-    book = openpyxl.Workbook()
-    for row in table:
-        book.active.append(row)
-    for title, other in more_sheets.items():
-        book.create_sheet(title).append(other)
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
 
 
 ORDINARY = {

@@ -40,12 +40,15 @@ def batches(rng):
 def lifetimes(rng, model, watched="exactly", weak=0.0):
     """`weak` is the share of units that fail a thousand times sooner."""
     count, shape = int(10 ** rng.uniform(1.3, 3)), rng.uniform(0.7, 3)
-    lives = 1000 * {
-        "exponential": lambda: rng.exponential(1, count),
-        "weibull": lambda: rng.weibull(shape, count),
-        "lognormal": lambda: rng.lognormal(0, 1 / shape, count),
-        "gamma": lambda: rng.gamma(shape, 1, count),
-    }[model]()
+    lives = (
+        1000
+        * {
+            "exponential": lambda: rng.exponential(1, count),
+            "weibull": lambda: rng.weibull(shape, count),
+            "lognormal": lambda: rng.lognormal(0, 1 / shape, count),
+            "gamma": lambda: rng.gamma(shape, 1, count),
+        }[model]()
+    )
     end = np.quantile(lives, rng.uniform(0.3, 0.95))
     if weak:
         lives = np.where(rng.random(count) < weak, lives / 1000, lives)

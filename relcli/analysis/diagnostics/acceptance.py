@@ -17,10 +17,14 @@ def _subject(study: Study, block: str) -> str:
 def _answers(study: Study, caution: Caution) -> list[Acceptance]:
     """A warning about several blocks needs an answer for each."""
     offered = [entry for entry in study.accepted if entry.warning == caution.code]
-    subjects = {_subject(study, block) for block in caution.of}
-    specific = [entry for entry in offered if entry.of and _subject(study, entry.of) in subjects]
-    if specific and {_subject(study, entry.of) for entry in specific if entry.of} == subjects:
-        return specific
+    choices = [{_subject(study, block) for block in caution.of}]
+    if caution.code == "passes_on_prior":
+        # The prior of a block is made of those of its members.
+        choices.append({member.type for block in caution.of for member in study.members(block)})
+    for subjects in choices:
+        specific = [entry for entry in offered if entry.of and _subject(study, entry.of) in subjects]
+        if specific and {_subject(study, entry.of) for entry in specific if entry.of} == subjects:
+            return specific
     return [entry for entry in offered if entry.of is None]
 
 

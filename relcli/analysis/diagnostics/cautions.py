@@ -4,11 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
+import numpy as np
+
 from relcli.analysis.diagnostics.acceptance import answered
 from relcli.analysis.results import BlockResult, Caution, RequirementResult
 from relcli.engine.summaries import Summary
 from relcli.model.diagram import SYSTEM, AtLeast, Copies
-from relcli.model.priors.base import ClosedForm, Evidence
+from relcli.model.priors.base import ClosedForm, Evidence, Prior
 from relcli.model.priors.mixture import Mixture
 from relcli.model.priors.population import Member
 from relcli.model.priors.scalar import JEFFREYS_PROBABILITY, UNIFORM, Beta
@@ -139,14 +141,19 @@ def unused_ages(study: Study) -> Iterator[Caution]:
             )
 
 
+def _mean(share: Prior) -> float:
+    law = share.update(Evidence())
+    if isinstance(law, ClosedForm):
+        return law.mission_moments(1.0)[0]
+    return float(np.exp(-np.exp(law.draw(np.random.default_rng(0), 100_000))).mean())
+
+
 def suspect_shares(study: Study) -> Iterator[Caution]:
     """Forms that were made for a reliability put a beta factor the wrong way round."""
     for unit in study.types:
         if (prior := unit.common_cause) is None:
             continue
-        law, parts = prior.update(Evidence()), prior.parts if isinstance(prior, Mixture) else (prior,)
-        assert isinstance(law, ClosedForm)
-        mean = law.mission_moments(1.0)[0]
+        mean, parts = _mean(prior), prior.parts if isinstance(prior, Mixture) else (prior,)
         is_test = any(isinstance(part, Beta) and part.is_earlier_test for part in parts)
         if is_test or mean > 0.5 + 1e-12:
             why = "{trials, failures} counts the trials that did not fail" if is_test else "few are above 0.2"

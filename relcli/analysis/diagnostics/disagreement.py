@@ -140,12 +140,12 @@ def _days(records: Sequence[Counted], owners: Indices, lines: Indices) -> Array 
 
 def _described(history: _History, found: Departure, time_unit: str) -> str:
     worse = found.worse
-    if found.pattern == "scatter":
+    if found.pattern in ("scatter", "outlier"):
         firsts = np.flatnonzero(worse & (history.run.amounts.max() > 1 or np.diff(worse, prepend=False)))
         places = ", ".join(map(history.place, firsts[:_MOST_PLACES])) + (", ..." if firsts[_MOST_PLACES:].size else "")
         return (
-            f"They scatter: the worst ({places}) have {history.counts(worse, time_unit)}, "
-            f"and the rest {history.counts(~worse, time_unit)}."
+            f"Some are worse than the rest: {history.counts(worse, time_unit)} at {places}, "
+            f"against {history.counts(~worse, time_unit)}."
         )
     late = worse if worse[-1] else ~worse
     order = "In the order written" if history.run.days is None else "In the order of their dates"

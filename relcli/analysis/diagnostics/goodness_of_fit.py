@@ -170,9 +170,13 @@ def _edges(spells: Spells, hazard: Hazard) -> Array:
     elif len(distinct := spells.failed_at[:, 1]) < 0.8 * spells.failed_at[:, 2].sum() and len(distinct) > 1:
         # Times that were rounded pile up, and an edge on a pile would give all of it to one side.
         inner = _nearest((distinct[1:] + distinct[:-1]) / 2, inner, keep_beyond=distinct[-1] + np.diff(distinct)[-1])
-    first = float(rows[:, 0].min())
-    edges = np.unique([first, *inner[(first < inner) & (inner < longest)], longest])
-    return np.asarray(edges[np.diff(hazard(edges), prepend=-1) > 0])
+    # A sliver between two inspection times that differ by rounding could take the failures of both intervals.
+    least, edges, reached = expected[-1] / count / 5, [float(rows[:, 0].min())], 0.0
+    for edge, level in zip(inner, np.interp(inner, times, [0, *expected]), strict=True):
+        if reached + least < level < expected[-1] - least:
+            edges.append(edge)
+            reached = level
+    return np.array([*edges, longest])
 
 
 def _nearest(choices: Array, values: Array, keep_beyond: float = math.inf) -> Array:

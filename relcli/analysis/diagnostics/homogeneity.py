@@ -1,8 +1,9 @@
 """Whether a run of counts can share one failure probability, or one failure rate.
 
-Three statistics look for three departures: the largest likelihood ratio over all places for a step, Cochran and
-Armitage's score for a trend, and the deviance for scatter. Counts are often too small for their χ² limits, so each is
-held against simulations that deal the same failures out at random. That needs no prior and no estimate.
+Four statistics look for four departures: the largest likelihood ratio over all places for a step, Cochran and
+Armitage's score for a trend, the deviance for scatter, and its largest term for one stretch that stands out. Counts are
+often too small for their χ² limits, so each is held against simulations that deal the same failures out at random.
+That needs no prior and no estimate.
 """
 
 import math
@@ -15,9 +16,9 @@ from scipy import special
 
 from relcli.model.graph import Array
 
-Pattern = Literal["step", "trend", "scatter"]
+Pattern = Literal["step", "trend", "scatter", "outlier"]
 Indices = NDArray[np.intp]
-_PATTERNS: tuple[Pattern, ...] = ("step", "trend", "scatter")
+_PATTERNS: tuple[Pattern, ...] = ("step", "trend", "scatter", "outlier")
 
 _MOST_CELLS = 60  # a longer run is pooled into about so many, and a few short ones at its ends
 _UNREMARKABLE = 0.1  # an approximate p-value above this is not worth simulating
@@ -44,7 +45,7 @@ class Departure:
 
 
 def departure(run: Run, level: float) -> Departure | None:
-    """`level` is the chance of a false alarm, over all three patterns."""
+    """`level` is the chance of a false alarm, over all the patterns."""
     cells = _Cells(run)
     observed = cells.statistics(cells.failures[None])[:, 0]
     approximate = cells.approximate(observed)
@@ -57,7 +58,7 @@ def departure(run: Run, level: float) -> Departure | None:
     if not found.any():
         return None
     pattern = _PATTERNS[int(np.where(found, approximate, np.inf).argmin())]
-    return Departure(pattern, np.repeat(cells.worse(pattern), np.diff([*cells.starts, len(run.amounts)])))
+    return Departure(pattern, cells.worse_side() if pattern in ("step", "trend") else cells.worse_stretches(pattern))
 
 
 def _simulated(cells: "_Cells", observed: Array, level: float) -> NDArray[np.bool_]:
@@ -91,10 +92,11 @@ class _Cells:
         near_an_end = np.unique(np.geomspace(1, count, 20).astype(int))
         evenly = np.arange(0, count, math.ceil(count / _MOST_CELLS))
         starts = np.unique(np.concatenate([stretches, evenly, near_an_end, count - near_an_end]))
-        self.starts: Indices = starts[starts < count]
-        self._stretches, self._of_trials = np.searchsorted(self.starts, stretches), run.of_trials
-        self._amounts = np.add.reduceat(run.amounts, self.starts)
-        self.failures: Array = np.add.reduceat(run.failures, self.starts)
+        self._run = run
+        self._starts: Indices = starts[starts < count]
+        self._stretches, self._of_trials = np.searchsorted(self._starts, stretches), run.of_trials
+        self._amounts = np.add.reduceat(run.amounts, self._starts)
+        self.failures: Array = np.add.reduceat(run.failures, self._starts)
         self._amount, self._total = float(self._amounts.sum()), float(self.failures.sum())
         self._rate = self._total / self._amount
         middles = (np.cumsum(self._amounts) - self._amounts / 2) / self._amount
@@ -103,9 +105,9 @@ class _Cells:
 
     @property
     def limits_hold(self) -> NDArray[np.bool_]:
-        """Whether each approximate p-value can be trusted within a few powers of ten. The step's is nearly a bound."""
+        """Whether each approximate p-value is at worst a few powers of ten too low."""
         least = self._variance * np.add.reduceat(self._amounts, self._stretches).min()
-        return np.array([True, False, least >= 3])
+        return np.array([True, False, least >= 3, True])
 
     def _deviance(self, failures: Array, amounts: Array) -> Array:
         deviance = special.kl_div(failures, self._rate * amounts)
@@ -113,22 +115,29 @@ class _Cells:
             deviance += special.kl_div(amounts - failures, (1 - self._rate) * amounts)
         return np.asarray(2 * deviance)
 
-    def _steps(self, failures: Array) -> Array:
-        """Twice the log likelihood ratio of a step after each cell but the last."""
-        before, later = np.cumsum(self._amounts)[:-1], np.cumsum(self._amounts[::-1])[-2::-1]
-        early = np.cumsum(failures, axis=-1)[..., :-1]
-        return self._deviance(early, before) + self._deviance(self._total - early, later)
+    def _splits(self, failures: Array, amounts: Array) -> Array:
+        """Twice the log likelihood ratio for a part that has these counts, against the rest."""
+        rest = np.maximum(self._amount - amounts, 1e-15 * self._amount)
+        return self._deviance(failures, amounts) + self._deviance(self._total - failures, rest)
+
+    def _steps(self, failures: Array, amounts: Array) -> Array:
+        """For a step after each but the last."""
+        return self._splits(np.cumsum(failures, axis=-1)[..., :-1], np.cumsum(amounts)[:-1])
+
+    def _by_stretch(self, failures: Array) -> tuple[Array, Array]:
+        return np.add.reduceat(failures, self._stretches, axis=-1), np.add.reduceat(self._amounts, self._stretches)
 
     def statistics(self, failures: Array) -> Array:
         """Of shape (patterns, runs), from failures of shape (runs, cells)."""
+        step = self._steps(failures, self._amounts).max(axis=1)
         trend = np.square(failures @ self._scores) / (self._variance * (self._amounts @ self._scores**2))
-        pooled = (np.add.reduceat(counts, self._stretches, axis=-1) for counts in (failures, self._amounts))
-        return np.stack([self._steps(failures).max(axis=1), trend, self._deviance(*pooled).sum(axis=1)])
+        stretches = self._by_stretch(failures)
+        return np.stack([step, trend, self._deviance(*stretches).sum(axis=1), self._splits(*stretches).max(axis=1)])
 
     def approximate(self, statistics: Array) -> Array:
         """p-values from the χ² limits. Of the step's many places, only some are independent."""
-        places = 1 + math.log(len(self.starts) - 1)
-        return np.asarray(special.chdtrc([1, 1, max(len(self._stretches) - 1, 1)], statistics) * [places, 1, 1])
+        places, stretches = 1 + math.log(len(self._starts) - 1), len(self._stretches)
+        return np.asarray(special.chdtrc([1, 1, max(stretches - 1, 1), 1], statistics) * [places, 1, 1, stretches])
 
     def dealt(self, rng: np.random.Generator, size: int) -> Array:
         if self._of_trials and self._amount < _MOST_TRIALS_DEALT:
@@ -139,11 +148,19 @@ class _Cells:
         dealt = rng.multinomial(int(self._total), shares, size).astype(float)
         return np.minimum(dealt, self._amounts) if self._of_trials else dealt
 
-    def worse(self, pattern: Pattern) -> NDArray[np.bool_]:
-        """The cells on the side that fails more."""
-        if pattern == "scatter":
-            failures, amounts = (np.add.reduceat(counts, self._stretches) for counts in (self.failures, self._amounts))
-            excess = (failures - self._rate * amounts) / np.sqrt(self._variance * amounts)
-            return np.repeat(excess >= min(1, excess.max()), np.diff([*self._stretches, len(self.starts)]))
-        late = np.arange(len(self.starts)) > self._steps(self.failures).argmax()
-        return late if self.failures[late].sum() > self._rate * self._amounts[late].sum() else ~late
+    def worse_side(self) -> NDArray[np.bool_]:
+        """The rows on the side of the likeliest step that fails more."""
+        run = self._run
+        late = np.arange(len(run.amounts)) > self._steps(run.failures, run.amounts).argmax()
+        return late if run.failures[late].sum() > self._rate * run.amounts[late].sum() else ~late
+
+    def worse_stretches(self, pattern: Pattern) -> NDArray[np.bool_]:
+        """The rows of the stretches that fail more than the rest."""
+        failures, amounts = self._by_stretch(self.failures)
+        excess = (failures - self._rate * amounts) / np.sqrt(self._variance * amounts)
+        if pattern == "outlier":
+            outlier = np.arange(len(excess)) == self._splits(failures, amounts).argmax()
+            worse = outlier if excess[outlier][0] > 0 else ~outlier
+        else:
+            worse = excess >= min(1, excess.max())
+        return np.repeat(worse, np.diff([*self._starts[self._stretches], len(self._run.amounts)]))
