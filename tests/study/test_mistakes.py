@@ -67,7 +67,7 @@ MISTAKES = [
     (with_prior("^0.9"), "fixed: 0.9"),
     (with_prior("^{mean: 0.9}"), "mean, sd.*mean, weight"),
     (with_prior("{mean: 0.9, sd: ^0.4}"), "below 0.3"),
-    (with_prior("{mean: ^90, weight: 5}"), "90% or 0.9"),
+    (with_prior("{mean: ^90, weight: 5}"), "percentage with its sign"),
     (with_prior("{mode: 0.9, ^wieght: 5}"), "Did you mean 'weight'"),
     (with_prior("{beta: [^.nan, 1]}"), "must be a number"),
     (with_prior("{quantiles: ^{0.1: 0.9, 0.9: 0.8}}"), "must rise"),
