@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 
 _MONTH_NAMES = "january february march april may june july august september october november december"
 _MONTHS = {
@@ -14,6 +14,8 @@ _MONTHS = {
 _TIME_OF_DAY = re.compile(r"[ t,]+(\d{1,2}):(\d\d)(?::(\d\d))?(?: ?([ap])m)?$")
 _ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th)\b")
 _ISO = re.compile(r"\d{4}-?\d\d-?\d\d\b|\d{4}-\d\d-\d\dT")
+# A spreadsheet's date that has lost its format: days since its origin, from 1954 on.
+_SERIAL, _SERIAL_ORIGIN = re.compile(r"[2-7]\d{4}(\.\d+)?"), datetime(1899, 12, 30)
 _YEARS = range(1900, 2200)
 
 
@@ -44,6 +46,8 @@ def _moment(text: str, day_first: bool) -> datetime:
     if _ISO.match(text):
         with suppress(ValueError):
             return datetime.fromisoformat(text)
+    if _SERIAL.fullmatch(text):
+        return _SERIAL_ORIGIN + timedelta(days=float(text))
     text, hour, minute, second = _ORDINAL.sub("", text.lower()), 0, 0, 0
     if clock := _TIME_OF_DAY.search(text):
         hour, minute, second = (int(part or 0) for part in clock.groups()[:3])

@@ -269,6 +269,10 @@ def test_dates_in_the_usual_spellings(spelling):
     assert [int(found[text]) for text in texts] == list(days)
 
 
+def test_a_spreadsheets_date_that_lost_its_format():
+    assert read_days(["45292"]) == {"45292": date(2024, 1, 1).toordinal()}
+
+
 @pytest.mark.parametrize("texts", [["01/02/2026", "02/01/2026"], ["2026-01-01", "week 3"], ["2026-01-01", ""], ["7"]])
 def test_dates_whose_order_is_in_doubt(texts):
     assert read_days(texts) is None
