@@ -46,20 +46,23 @@ def _looks_like_a_study(path: Path) -> bool:
     keys = _top_keys(text)
     if keys & {"openapi", "swagger", "asyncapi"}:
         return False
+    if path.suffix.lower() == ".json":
+        # relcli's own results have some of a study's keys, and other programs' settings have `extends`.
+        return bool(keys & {"components", "extends"} and _OWN_KEY.search(text))
     # A study with a stray key must be refused for it, not passed over.
     return bool(keys & _STUDY_KEYS) and (not keys & _FOREIGN_KEYS or bool(_OWN_KEY.search(text)))
 
 
-def _studies_in(folder: Path) -> list[Path]:
-    files = sorted(path for path in folder.glob("[!.]*") if path.suffix.lower() in (".yaml", ".yml"))
-    return list(filter(_looks_like_a_study, files))
+def _studies_in(folder: Path, with_json: bool) -> list[Path]:
+    suffixes = (".yaml", ".yml", ".json") if with_json else (".yaml", ".yml")
+    return list(filter(_looks_like_a_study, sorted(p for p in folder.glob("[!.]*") if p.suffix.lower() in suffixes)))
 
 
 def find_studies(named: list[Path] | None, everywhere: bool = False) -> list[Path]:
     """With none named, those in the current folder; and those in ./studies if there are none, or if `everywhere`."""
     if named:
         return [locate(path) for path in named]
-    here, below = _studies_in(Path()), _studies_in(_STUDIES)
+    here, below = _studies_in(Path(), everywhere), _studies_in(_STUDIES, everywhere)
     if not (here or below):
         raise InputError.at(
             NOWHERE, "There is no study in this folder or in ./studies.", "Name one, or write one with `relcli init`."

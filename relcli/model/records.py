@@ -63,7 +63,7 @@ class Record:
     where: Location = NOWHERE
     places: Mapping[str, Location] = field(default_factory=dict)  # of single keys, where they are known
     log: Log | None = None
-    rows: tuple[FileRows, ...] = ()  # of trials or time on test in a file
+    rows: tuple[FileRows, ...] = ()  # of trials or time on test in a file, but for rows that tally outcomes
 
     def at(self, key: str) -> Location:
         return self.places.get(key, self.where)

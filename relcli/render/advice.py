@@ -32,6 +32,11 @@ def advice(result: Demonstration) -> str:
         text = _of_a_given_plan(result)
     else:
         text = _once_met(result) if result.verdict == "pass" else _while_unmet(result)
+    if result.verdict != "pass" and (thin := result.thin_priors):
+        text += (
+            f" But the prior of {numbers.joined(thin)} holds less than half a failure, which makes these tests look "
+            "short: a narrow pass is likely to draw the warning thin_prior. Restate it first."
+        )
     return f"{text} {_other_requirements(result)}".strip()
 
 
@@ -63,8 +68,11 @@ def _evidence(result: Demonstration) -> str:
     if found.is_shown:
         return "The records count against the requirement."
     if found.has_failed is False:
-        return f"That chance is low because of the priors and how little is known: no record of {block} has a failure."
-    return f"That chance rests on the priors and on how little is known: the records do not show that {block} is poor."
+        return f"That chance is low because of the priors, not the records: no test of {block} here has failed."
+    return (
+        f"Pooled, the records do not put {block} below the threshold. That chance is low because of the priors, "
+        "or because the records leave little margin."
+    )
 
 
 def _of_a_given_plan(result: Demonstration) -> str:

@@ -17,10 +17,13 @@ _SECONDS = {
     }.items()
     for name in names.split()
 }
-# Units that a study may have, and that convert to no other.
-_OTHER_UNITS = frozenset(
-    ["mi", "mile", "km", "kilometre", "kilometer", "nm", "cycle", "cyc", "rev", "round", "landing"]
-)
+# Units that a study may have and that convert to no other, by each of their spellings.
+_OTHER_UNITS = {
+    spelling: names.split()[0]
+    for names in ("mile mi", "km kilometre kilometer", "cycle cyc", "revolution rev", "round rd", "landing ldg")
+    for name in names.split()
+    for spelling in (name, f"{name}s")
+}
 _NUMBER_AND_UNIT = re.compile(r"([-+−]?[\d.,][\d.,'’\s]*(?:[eE][-+]?\d+)?)\s*([^\W\d].*)?", re.DOTALL)
 
 
@@ -32,7 +35,7 @@ def split_unit(text: str) -> tuple[str, str]:
 
 def is_unit(word: str) -> bool:
     word = word.casefold().rstrip(".")
-    return word in _SECONDS or word.removesuffix("s") in _OTHER_UNITS
+    return word in _SECONDS or word in _OTHER_UNITS
 
 
 @dataclass(frozen=True)
@@ -44,12 +47,17 @@ class Clock:
         mine, other = (" ".join(name.casefold().split()).rstrip(".") for name in (self.unit, unit))
         if other in _SECONDS and mine in _SECONDS:
             return _SECONDS[other] / _SECONDS[mine]
+        mine, other = _OTHER_UNITS.get(mine, mine), _OTHER_UNITS.get(other, other)
         if not other or other in (mine, f"{mine}s") or f"{other}s" == mine:
             return 1.0
         remedy = f"Give it in {self.unit}" + (
             ", or in s, min, h, days, weeks, months or years." if mine in _SECONDS else "."
         )
         raise ValueError(f"'{unit}' cannot be converted to the study's time unit, {self.unit}.", remedy)
+
+    def can_judge(self, word: str) -> bool:
+        """Whether a word is surely a unit that converts, or surely one that does not. `h` may be `flight hours`."""
+        return bool(word) and (self.same_as(Clock(word)) or (is_unit(word) and is_unit(self.unit)))
 
     def same_as(self, other: "Clock") -> bool:
         try:

@@ -182,6 +182,7 @@ def test_less_credit_for_a_clean_history_never_helps(cli, write):
     ("prior", "robust"),
     [
         ({"mixture": [{"share": 0.9, "prior": {"fixed": 0.999}}, {"share": 0.1, "prior": {"fixed": 0.5}}]}, None),
+        ({"mixture": [{"share": 0.9, "prior": {"fixed": 0.999}}, {"share": 0.1, "prior": "uniform"}]}, None),
         ({"population": "known"}, None),
         ({"population": "learned"}, True),
         ({"fixed": 0.999}, True),

@@ -55,9 +55,9 @@ def test_dates_order_the_records_only_if_all_can_be_read(write):
             study({"a": gamma(1, 999)}, tests=[{"file": "log.csv", "of": "a"}], mission_time=1), "records_disagree"
         )
 
-    assert "order of their dates they get steadily worse" in found(rows)
+    assert "order of their dates they get worse" in found(rows)
     assert found([("spring", rows[0][1]), *rows[1:]]) == ""
-    assert "dates they get suddenly better" in disagreement(GOOD | {"date": "2026-02-01"}, BAD | {"date": "3 Jan 2026"})
+    assert "dates they get better" in disagreement(GOOD | {"date": "2026-02-01"}, BAD | {"date": "3 Jan 2026"})
 
 
 def test_records_that_the_study_tells_apart_are_not_compared(write):
@@ -72,6 +72,32 @@ def test_records_that_the_study_tells_apart_are_not_compared(write):
     assert not disagreement({"file": write("tally.csv", "result,count\npass,170\nfail,30\n"), "of": "a"})
     timed = study({"a": gamma(1, 99)}, tests=[BAD | {"duration": 20}, GOOD | {"duration": 1}], mission_time=1)
     assert not message(timed, "records_disagree")
+
+
+@pytest.mark.parametrize(
+    ("heading", "good", "bad", "odd"),
+    [
+        ("result,count", "pass,1", "fail,1", "pass,2"),
+        ("result,a,b", "pass,pass,pass", "fail,fail,pass", "fail,pass,fail"),
+    ],
+)
+def test_a_step_shows_through_a_few_counts_and_the_columns_of_blocks(write, heading, good, bad, odd):
+    write("log.csv", "\n".join([heading, odd, *[good] * 500, *[bad, *[good] * 9] * 12]))
+    assert "from log.csv:503 on, 12 failures in 120" in disagreement({"file": "log.csv", "of": "system"})
+
+
+def test_any_one_column_of_dates_orders_the_rows(write):
+    days = sorted(range(1, 29), key=lambda day: day % 2)
+    rows = "".join(f"2026-03-{day:02},{'fail' if day % 2 else 'pass'}\n" for day in days)
+    assert not disagreement({"file": write("log.csv", "Test date,result\n" + rows), "of": "a"})
+    assert "only sorted so" in disagreement({"file": write("log.csv", "Day,result\n" + rows), "of": "a"})
+
+
+def test_times_between_failures_that_shorten():
+    times = [*range(900, 1300, 50), *range(20, 32)]
+    tests = [{"of": "a", "time": time, "failures": 1} for time in times]
+    found = message(study({"a": gamma(1, 999)}, tests=tests, mission_time=1), "records_disagree")
+    assert "worse: 8 failures in 8,600 hours, and then from record 9" in found
 
 
 def test_batches_of_readings_by_the_f_test():
@@ -123,6 +149,19 @@ def test_a_weak_subpopulation_found_at_inspections_or_in_a_series():
     series = study(dict.fromkeys("ab", gamma(1, 1e5)), mission_time=100)
     tests = [{"of": "system", "failed_at": EARLY, "survived": SURVIVORS}]
     assert "misses its lifetimes" in message(series | {"tests": tests}, "model_misfit")
+
+
+@pytest.mark.parametrize(("late", "misses"), [(16, True), (298, False)])
+def test_timed_trials_are_lifetimes_too(late, misses):
+    tests = [{"of": "a", "trials": 300, "failures": f, "duration": t} for t, f in ((100, 15), (10_000, late))]
+    assert bool(message(study({"a": gamma(1, 999)}, tests=tests, mission_time=100), "model_misfit")) == misses
+
+
+def test_failures_that_were_logged_at_the_next_check_are_no_misfit():
+    lives = stats.expon(scale=3000).ppf((np.arange(400) + 0.5) / 400)
+    logged = 168 * np.ceil(lives[lives < 1008] / 168)
+    tests = [{"of": "a", "failed_at": logged, "survived": [{"time": 1008, "count": 400 - len(logged)}]}]
+    assert "misses its" not in message(study({"a": gamma(1, 999)}, tests=tests, mission_time=100), "model_misfit")
 
 
 @pytest.mark.parametrize(("shape", "misses"), [(0.8, False), (3, True)])

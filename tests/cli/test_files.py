@@ -53,6 +53,14 @@ def test_other_yaml_is_passed_over_but_a_broken_study_is_not(cli, write, text, i
     assert cli("validate").status == (2 if is_taken else 0)
 
 
+def test_strict_takes_a_study_in_json_but_no_result(cli, write):
+    write("result.json", cli("run", write("one.yaml", PASSING), "--format", "json").out)
+    write("tsconfig.json", {"extends": "./base.json"})
+    write("studies/two.json", FAILING)
+    found = cli("check", "--strict", "--format", "json").json["studies"]
+    assert [entry["path"] for entry in found] == ["one.yaml", "studies/two.json"]
+
+
 @posix_only
 @pytest.mark.parametrize("mode", [0o600, 0o664])
 def test_a_file_keeps_its_mode(cli, write, mode):

@@ -37,6 +37,7 @@ def test_the_textbook_plan_is_not_called_bad(plan):
         ([trials("system", 10, 4)], "0.600"),
         ([trials("a", 10, 2), trials("b", 10, 1)], "0.720"),
         ([trials("a", 200, 1), trials("b", 2, 0)], None),
+        ([trials("system", 100, 6, relevance=0.01), trials("system", 3, 0)], None),
     ],
 )
 def test_blame_rests_on_the_records_alone(plan, tests, estimate):
@@ -61,6 +62,11 @@ def test_a_pass_on_the_prior_does_not_end_testing(plan):
     for more in ([], ["--add", "a=100"]):
         found = plan(stated, *more, "--format", "json").json
         assert {warning["code"] for warning in found["warnings"]} == {"passes_on_prior", "thin_prior"}
+
+
+def test_a_plan_on_a_thin_prior_says_so_beforehand(plan):
+    stated = study({"a": beta(1.9, 0.1)}, tests=[trials("a", 2, 0)], requirements=[{"reliability": 0.99}])
+    assert "likely to draw the warning thin_prior" in plan(stated).text
 
 
 def test_the_other_requirements_are_named(plan):

@@ -107,13 +107,17 @@ METERS = {
     "newest first": life("Tail", "1:3000:F 1:2600:F 1:1530:F 1:410:F 2:5210:F 2:2750:F 2:880:F"),
     "sorted by meter": life("Unit ID", "A:1:F B:2:F C:3:F A:4:F B:5:F C:6:F A:7:S B:8:S C:9:S"),
     "any heading": life("Loco", "A:4:F B:2:F A:5:F B:3:F A:9:F B:6:F A:11:F B:8:F"),
+    "one unit": life("Serial", "A:410:F A:1530:F A:2600:F A:2900:F"),
+    "an idle month": "Work order ID,Hours,failures\n1,700,1\n2,1400,0\n3,1400,0\n4,2000,2\n5,2900,0\n",
+    "by date": "date,Hours,failures\n2026-04,2900,1\n2026-03,2000,0\n2026-02,1400,2\n2026-01,700,0\n",
     "down a summary": "Month,Hours,failures\nJan,700,1\nFeb,1400,0\nMar,2000,2\nApr,2900,0\n",
 }
 NO_METERS = {
     "sorted": life("Serial", "1:10:F 2:20:F 3:30:F 4:40:F 5:50:F 6:60:S"),
     "sorted, of two suppliers": life("Supplier", "A:10:F B:20:F A:30:F B:40:F A:50:F B:60:F A:70:F B:80:F"),
     "sorted within suppliers": life("Supplier", "A:10:F A:30:F A:50:F A:70:F A:90:S B:2:F B:4:F B:6:F B:8:F B:90:S"),
-    "sorted lives of repaired units": life("Vehicle", "A:10:F B:20:S A:30:S B:40:F A:50:F B:60:F A:70:F B:80:F"),
+    "sorted within lots": life("Lot ID", "A:10:F A:30:F A:50:F A:70:F B:2:F B:4:F B:6:F B:8:F"),
+    "longer lots": "Hours,failures\n100,1\n100,0\n100,0\n200,0\n200,0\n200,0\n300,0\n300,1\n300,0\n400,2\n",
     "times between failures": life("Vehicle", "A:410:F B:880:F A:130:F B:2750:F A:2600:F B:210:F"),
     "three tests": "Hours,failures\n100,1\n200,0\n400,2\n",
     "a summary of units": "Serial,Hours,failures\n1,700,1\n2,1400,0\n3,2000,2\n4,2900,0\n",
@@ -127,7 +131,15 @@ def test_times_that_look_like_a_meters(read, case):
 
 @pytest.mark.parametrize(
     ("heading", "is_meter"),
-    [("Odometer", True), ("Hour meter", True), ("CumulativeHours", True), ("Cum. time", True), ("Parameter", False)],
+    [
+        ("Odometer", True),
+        ("Hour meter", True),
+        ("CumulativeHours", True),
+        ("Cum. time", True),
+        ("Hours (odometer)", True),
+        ("Hours to date", True),
+        ("Parameter", False),
+    ],
 )
 def test_a_heading_that_names_a_meter(read, heading, is_meter):
     assert ("meter" in doubts(read(f"{heading},status\n9,F\n5,F\n", columns={"time": heading}))) == is_meter
@@ -149,6 +161,27 @@ def test_a_heading_that_names_a_meter(read, heading, is_meter):
 def test_durations_and_a_row_of_units(read, text, hours):
     loaded = read(text)
     assert (loaded.record_files[0].time, doubts(loaded)) == (exactly(hours), "")
+
+
+@pytest.mark.parametrize(
+    ("heading", "time_unit", "time"),
+    [
+        ("Run (min)", "hours", 1.5),
+        ("Run (net)", "hours", 90),
+        ("Run (mi)", "miles", 90),
+        ("Run (h)", "flight hours", 90),
+    ],
+)
+def test_a_heading_that_is_mapped_whole_keeps_its_unit(read, heading, time_unit, time):
+    assert read(f"{heading},failures\n90,1\n", time_unit=time_unit, columns={"time": heading}).records[0].time == time
+
+
+@pytest.mark.parametrize(
+    ("heading", "last", "is_doubted"), [("Time", 9, True), ("Time", 30, False), ("Time (hh:mm)", 9, False)]
+)
+def test_what_may_be_times_of_day(read, heading, last, is_doubted):
+    text = f"Date,{heading},failures\n2026-01-05,14:15,1\n2026-01-06,{last}:30,0\n"
+    assert ("times of day" in doubts(read(text))) == is_doubted
 
 
 def test_hours_and_minutes_among_minutes_are_doubted(read):

@@ -102,6 +102,23 @@ def test_a_merged_cell_holds_for_each_column_and_row(read):
     assert seen == [(2, ("valve", "relay"), ()), (1, (), ("valve", "relay"))]
 
 
+def test_a_banner_and_an_outcome_spread_no_further_than_they_make_sense(read):
+    readings = read(
+        xlsx([["Lot", "reading"], [2025], [1, 4.5], ["Lot 2"], [2, 4.0]], merging("A2:B2", "A4:B4")), "seal"
+    )
+    assert sorted(readings.records[0].readings) == [4.0, 4.5]
+    log = read(xlsx([["result", "cause"], ["pass"], ["fail", "valve"]], merging("A2:B2")), "system", duration=1)
+    assert (log.record_files[0].trials, log.records[0].seen.causes) == (2, (("valve", 1),))
+
+
+def test_columns_that_are_not_read_as_they_show_are_doubted(read):
+    def hide(sheet):
+        sheet.column_dimensions["A"].hidden = True
+
+    assert "spans several columns" in doubts(read(xlsx([["reading"], [4, 6], [3, 7]], merging("A1:B1")), "seal"))
+    assert "'time' was read, though it is hidden" in doubts(read(xlsx([["time", "failures"], [5, 0]], hide)))
+
+
 def test_a_merged_total_is_still_a_total(read):
     table = [["Lot", "of", "trials", "failures"], [1, "valve", 10, 1], [2, "valve", 20, 0], ["Total", None, 30, 1]]
     assert read(xlsx(table, merging("A4:B4"))).record_files[0].trials == 30
@@ -153,6 +170,13 @@ def test_formulas_that_nobody_calculated_are_refused(read):
 def test_a_calculated_zero_is_a_zero(read):
     loaded = read(with_stored(0, 0, asks_for_calculation=False))
     assert (loaded.record_files[0].failures, doubts(loaded)) == (0, "")
+
+
+@pytest.mark.parametrize(("results", "is_doubted"), [((0, 0), True), ((4, 0), False)])
+def test_zeros_that_libreoffice_saved_may_still_be_placeholders(read, results, is_doubted):
+    content = with_stored(*results, asks_for_calculation=False)
+    content = edited(content, "docProps/app.xml", "<Application>[^<]*", "<Application>LibreOffice/7.4")
+    assert ("formulas such as B2" in doubts(read(content))) == is_doubted
 
 
 def test_results_that_a_script_stored_are_read_with_a_warning(read):

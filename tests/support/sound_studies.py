@@ -27,6 +27,10 @@ def periods(rng):
     return [{"of": "a", "time": time, "failures": rng.poisson(rate * time)} for time in times]
 
 
+def times_between_failures(rng):
+    return [{"of": "a", "time": time, "failures": 1} for time in rng.exponential(500, rng.integers(3, 60))]
+
+
 def trial_log(rng, folder):
     failed = rng.random(int(10 ** rng.uniform(1.3, 3.5))) < 10 ** rng.uniform(-2, -0.5)
     (folder / "log.csv").write_text("result\n" + "".join("fail\n" if row else "pass\n" for row in failed))
@@ -74,6 +78,9 @@ _READ = {"model": "measurement", "limits": {"upper": 9}, "prior": "vague"}
 COUNTS = {
     "lots of trials": lambda rng, _: study({"a": beta(9, 1)}, tests=lots(rng)),
     "periods on test": lambda rng, _: study({"a": gamma(1, 999)}, tests=periods(rng), mission_time=1),
+    "times between failures": lambda rng, _: study(
+        {"a": gamma(1, 999)}, tests=times_between_failures(rng), mission_time=1
+    ),
     "a log of single trials": lambda rng, folder: study({"a": beta(9, 1)}, tests=trial_log(rng, folder)),
     "batches of readings": lambda rng, _: study({"a": _READ}, tests=batches(rng)),
     "lots of ten blocks": _ten_blocks,

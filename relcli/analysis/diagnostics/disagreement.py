@@ -65,14 +65,24 @@ def _like_records(study: Study) -> list[list[Record]]:
 
     groups: defaultdict[object, list[Record]] = defaultdict(list)
     for record in study.records:
-        if isinstance(record, Opinion) or not study.weight(record) or (record.log and record.log.is_tally):
+        is_tally = record.log and isinstance(record, Trials) and (record.log.is_tally or not record.rows)
+        if isinstance(record, Opinion) or not study.weight(record) or is_tally:
             continue
         subject, since, timed, ages = traits(record.of, record.phase)
         if isinstance(record, Counted) or (isinstance(record, Readings) and not timed):
             duration = f"{record.duration:.9g}" if isinstance(record, Trials) and record.duration and timed else None
-            inside = tuple(frozenset(names) for key, names in record.seen.by_key().items() if key != "causes")
-            groups[subject, since, type(record), duration, record.age if ages else 0, inside].append(record)
+            groups[subject, since, type(record), duration, record.age if ages else 0, _inside(record)].append(record)
     return list(groups.values())
+
+
+def _inside(record: Record) -> tuple[frozenset[str], ...]:
+    """Trials are put in records by the states that they showed. But single rows of a log need only look at the same."""
+    seen = record.seen
+    is_logged = record.rows and all(rows.amount == 1 for rows in record.rows)
+    states = (
+        [(*seen.passed, *seen.failed)] if is_logged and (seen.passed or seen.failed) else [seen.passed, seen.failed]
+    )
+    return tuple(map(frozenset, [seen.without, seen.disabled, *states]))
 
 
 @dataclass(frozen=True)
@@ -149,11 +159,11 @@ def _described(history: _History, found: Departure, time_unit: str) -> str:
         )
     late = worse if worse[-1] else ~worse
     order = "In the order written" if history.run.days is None else "In the order of their dates"
-    how = "steadily" if found.pattern == "trend" else "suddenly"
+    is_undated_file = history.run.days is None and any(record.log for record in history.records)
     return (
-        f"{order} they get {how} {'worse' if worse[-1] else 'better'}: {history.counts(~late, time_unit)}, and then "
+        f"{order} they get {'worse' if worse[-1] else 'better'}: {history.counts(~late, time_unit)}, and then "
         f"from {history.place(int(late.argmax()))} on, {history.counts(late, time_unit)}."
-    )
+    ) + (" If the rows are only sorted so, give each its `date`." if is_undated_file else "")
 
 
 def _unequal_means(records: Sequence[Readings], level: float) -> str | None:

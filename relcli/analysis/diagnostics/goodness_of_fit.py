@@ -19,7 +19,7 @@ from relcli.analysis.tallies import last_change
 from relcli.engine.inference import Inference
 from relcli.model.graph import Array
 from relcli.model.lifetimes import merged
-from relcli.model.records import Lifetimes
+from relcli.model.records import Lifetimes, Opinion, Record, Trials
 from relcli.model.structure.formula import FAILS, WORKS
 from relcli.model.study import Study
 
@@ -28,7 +28,8 @@ _FEWEST_FAILURES = 6
 _MOST_STRETCHES = 12
 _MATERIAL = 1.15  # with thousands of failures any model is rejected, so the gap must also be this large a ratio
 _KNOTS, _DRAWS = 25, 1000  # times at which the posterior's hazard is taken, and its draws there
-_STEPS = 300
+_SLIVER = 1.03  # the least ratio of cumulative hazards between the ends of a stretch
+_STEPS = 300  # of EM
 
 Hazard = Callable[[Array], Array]  # cumulative, at times
 
@@ -59,6 +60,25 @@ class Spells:
         return float(self.failed_at[:, 2].sum() + self.failed_between[:, 2].sum())
 
     @property
+    def can_be_tested(self) -> bool:
+        """Units that were all inspected once, at one time, fit any curve."""
+        return self.failures >= _FEWEST_FAILURES and self.span[0] < self.span[1]
+
+    @property
+    def is_rounded(self) -> bool:
+        return 1 < len(self.failed_at) < 0.8 * self.failed_at[:, 2].sum()
+
+    def since_the_last_check(self) -> "Spells":
+        """With each exact failure somewhere in the step before it. A negative count takes back survival."""
+        ends, counts = self.failed_at[:, 1], self.failed_at[:, 2]
+        starts = np.maximum(ends - np.diff(ends).min(), self.survived[:, 0].min())
+        return Spells(
+            np.concatenate([self.survived, np.column_stack([starts, ends, -counts])]),
+            self.failed_at[:0],
+            np.concatenate([self.failed_between, np.column_stack([starts, ends, counts])]),
+        )
+
+    @property
     def span(self) -> tuple[float, float]:
         """The shortest time above 0, and the longest."""
         times = np.concatenate([rows[:, :2].ravel() for rows in (self.survived, self.failed_between)])
@@ -76,31 +96,57 @@ class Misfit:
 
 def misfits(inference: Inference) -> Iterator[Caution]:
     study = inference.study
-    groups = [records for records in _like_lifetimes(study) if sum(r.failures for r in records) >= _FEWEST_FAILURES]
-    for records in groups:
-        name = records[0].of
-        spells = Spells.of(records, from_new=name in study.components)
-        found = misfit(spells, _posterior_hazard(inference, records[0], *spells.span))
-        if found and found.p_value < FALSE_ALARMS / len(groups) and found.ratio > _MATERIAL:
-            unit = study.components.get(study.diagram.resolve(name))
-            yield Caution(
-                "model_misfit",
-                f"The {f'{unit.family.name} ' if unit else ''}model of '{name}' misses its lifetimes: by "
-                f"{float(f'{found.time:.3g}'):,g} {study.time_unit} about {found.observed:.1%} of the units had "
-                f"failed, where the model has about {found.modelled:.1%}. Look for a weak batch or a second "
-                "failure mode, and model it apart; or try another model.",
-                (name,),
-            )
+    groups = [(lives[0], Spells.of(lives, lives[0].of in study.components)) for lives in _like_lifetimes(study)]
+    groups = [(record, spells) for record, spells in groups if spells.can_be_tested]
+    for record, spells in groups:
+        hazard = _posterior_hazard(inference, record, *spells.span)
+        # Failures that pile up at a few times may have been logged at the next check.
+        readings = [spells, *([spells.since_the_last_check()] if spells.is_rounded else [])]
+        tests = [misfit(reading, hazard) for reading in readings]
+        if all(test and test.p_value < FALSE_ALARMS / len(groups) and test.ratio > _MATERIAL for test in tests):
+            assert tests[0]
+            yield _caution(study, record.of, tests[0], spells.is_rounded)
+
+
+def _caution(study: Study, name: str, found: Misfit, is_rounded: bool) -> Caution:
+    unit = study.components.get(study.diagram.resolve(name))
+    rounding = " If failures were found only at checks, give them as intervals." if is_rounded else ""
+    return Caution(
+        "model_misfit",
+        f"The {f'{unit.family.name} ' if unit else ''}model of '{name}' misses its lifetimes: by "
+        f"{float(f'{found.time:.3g}'):,g} {study.time_unit} about {found.observed:.1%} of the units had failed, where "
+        f"the model has about {found.modelled:.1%}. Look for a weak batch or a second failure mode, and model it "
+        f"apart; or try another model.{rounding}",
+        (name,),
+    )
 
 
 def _like_lifetimes(study: Study) -> list[list[Lifetimes]]:
     groups: defaultdict[Hashable, list[Lifetimes]] = defaultdict(list)
     for record in study.records:
-        if isinstance(record, Lifetimes) and study.weight(record):
+        if study.weight(record) and (lives := _as_lifetimes(study, record)):
             unit = study.components.get(record.of)
             subject = unit.type if unit else (record.of, record.age, frozenset(record.seen.forced.items()))
-            groups[subject, last_change(study, record.of, record.phase)].append(record)
+            groups[subject, last_change(study, record.of, record.phase)].append(lives)
     return list(groups.values())
+
+
+def _as_lifetimes(study: Study, record: Record) -> Lifetimes | None:
+    """A trial of a block that has a lifetime is a unit that was inspected once."""
+    if isinstance(record, Lifetimes):
+        return record
+    if not (isinstance(record, Trials) and record.duration) or isinstance(record, Opinion):
+        return None
+    if not all(member.family.has_lifetime for member in study.members(record.of)):
+        return None
+    return Lifetimes(
+        of=record.of,
+        phase=record.phase,
+        age=record.age,
+        seen=record.seen,
+        survived=np.array([[record.duration, record.trials - record.failures]], dtype=float),
+        failed_between=np.array([[0, record.duration, record.failures]], dtype=float),
+    )
 
 
 def _posterior_hazard(inference: Inference, record: Lifetimes, shortest: float, longest: float) -> Hazard:
@@ -166,16 +212,20 @@ def _edges(spells: Spells, hazard: Hazard) -> Array:
     inner = times[1:][np.searchsorted(expected, expected[-1] * np.arange(1, count) / count)]
     if between[:, 2].sum() > spells.failures / 2:
         # Nothing is known of what happened between two inspections.
-        inner = _nearest(np.unique(between[:, :2]), inner)
-    elif len(distinct := spells.failed_at[:, 1]) < 0.8 * spells.failed_at[:, 2].sum() and len(distinct) > 1:
+        inspections = np.unique(np.concatenate([between[:, :2].ravel(), spells.survived[:, 1]]))
+        inner = inspections if len(inspections) <= _MOST_STRETCHES else _nearest(inspections, inner)
+    elif spells.is_rounded:
+        distinct = spells.failed_at[:, 1]
         # Times that were rounded pile up, and an edge on a pile would give all of it to one side.
         inner = _nearest((distinct[1:] + distinct[:-1]) / 2, inner, keep_beyond=distinct[-1] + np.diff(distinct)[-1])
     # A sliver between two inspection times that differ by rounding could take the failures of both intervals.
-    least, edges, reached = expected[-1] / count / 5, [float(rows[:, 0].min())], 0.0
-    for edge, level in zip(inner, np.interp(inner, times, [0, *expected]), strict=True):
-        if reached + least < level < expected[-1] - least:
+    first = float(rows[:, 0].min())
+    origin, *levels, top = hazard(np.array([first, *inner, longest]))
+    edges, reached = [first], 0.0
+    for edge, level in zip(inner, levels, strict=True):
+        if _SLIVER * reached < level - origin < (top - origin) / _SLIVER:
             edges.append(edge)
-            reached = level
+            reached = level - origin
     return np.array([*edges, longest])
 
 

@@ -46,6 +46,23 @@ class Departure:
 
 def departure(run: Run, level: float) -> Departure | None:
     """`level` is the chance of a false alarm, over all the patterns."""
+    if not _ends_at_failures(run):
+        return _departure(run, level)
+    # Laid end to end, times between failures are one test whose failures may fall anywhere but at its very end.
+    ends = np.cumsum(run.amounts)
+    cells = np.minimum((ends / ends[-1] * _MOST_CELLS).astype(int), _MOST_CELLS - 1)
+    failures = np.bincount(cells[:-1], run.failures[:-1], _MOST_CELLS).astype(float)
+    found = _departure(Run(np.ones(_MOST_CELLS), failures, of_trials=False), level)
+    return found and Departure("step", _Cells(run).worse_side())
+
+
+def _ends_at_failures(run: Run) -> bool:
+    """Whether rows of time look like lifetimes: none has two failures, and those with one differ in length."""
+    failed = run.amounts[run.failures > 0]
+    return not run.of_trials and run.failures.max() == 1 and 2 < len(failed) < 1.25 * len(np.unique(failed))
+
+
+def _departure(run: Run, level: float) -> Departure | None:
     cells = _Cells(run)
     observed = cells.statistics(cells.failures[None])[:, 0]
     approximate = cells.approximate(observed)

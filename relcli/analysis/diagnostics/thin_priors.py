@@ -16,18 +16,22 @@ from relcli.model.study import Study
 from relcli.settings import Settings
 
 
-def thin_priors(study: Study, settings: Settings, results: Sequence[RequirementResult]) -> Iterator[Caution]:
-    passing = [result.requirement for result in results if result.verdict == "pass"]
-    if not passing:
-        return
+def thin_types(study: Study) -> list[str]:
     thicker = thickened(study)
-    thin = [
+    return [
         unit.name
         for unit in study.types
         if (unit, study.changes(unit.name)) != (thicker.components[unit.name], thicker.changes(unit.name))
     ]
-    if not thin:
+
+
+def thin_priors(study: Study, settings: Settings, results: Sequence[RequirementResult]) -> Iterator[Caution]:
+    passing = [result.requirement for result in results if result.verdict == "pass"]
+    if not passing:
         return
+    if not (thin := thin_types(study)):
+        return
+    thicker = thickened(study)
     try:
         chances = [p.value for p in probabilities(Inference.of(thicker, settings.seed), passing, settings.draws)]
     except UntrustworthyError:

@@ -13,6 +13,7 @@ from scipy import special
 
 from relcli import progress
 from relcli.analysis.assessment import assess, proper_inference
+from relcli.analysis.diagnostics.thin_priors import thin_types
 from relcli.analysis.planning.belief import Points
 from relcli.analysis.planning.shortfall import Shortfall, shortfall
 from relcli.analysis.requirements import limit, requirement_node
@@ -74,6 +75,12 @@ class Demonstration:
     @property
     def is_in_doubt(self) -> bool:
         return self.assessment.is_in_doubt(self.today)
+
+    @property
+    def thin_priors(self) -> list[str]:
+        """The members whose priors hold less than half a failure."""
+        members = {member.type for member in self.study.members(self.requirement.of)}
+        return [name for name in thin_types(self.study) if name in members]
 
     @property
     def others(self) -> list[RequirementResult]:

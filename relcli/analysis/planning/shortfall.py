@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 from relcli.analysis.classical import classical_figures
 from relcli.analysis.fits import fitted_hazards, own_fits
 from relcli.analysis.requirements import limit
 from relcli.analysis.results import RequirementResult
 from relcli.model.quantities import Quantities
-from relcli.model.records import Lifetimes, Opinion, Readings, TimeOnTest, Trials
+from relcli.model.records import Lifetimes, Opinion, Readings, Record, TimeOnTest, Trials
 from relcli.model.study import Requirement, Study
 
 # A Bayes factor that Jeffreys called substantial.
@@ -32,11 +33,28 @@ def shortfall(study: Study, result: RequirementResult) -> Shortfall:
     has_failed = None if not failed and any(isinstance(record, Readings) for record in records) else bool(failed)
     if has_failed is False:
         return Shortfall(False, None, False)
-    estimate = _estimate_below_threshold(study, requirement)
+    discounted = [_discounted(record, study.weight(record)) for record in records]
+    failures = sum(r.failures for r in discounted if isinstance(r, Trials | TimeOnTest | Lifetimes))
+    # Less than one failure's worth of evidence blames nothing.
+    is_enough = failures >= 1 or not failed
+    estimate = _estimate_below_threshold(replace(study, records=tuple(discounted)), requirement) if is_enough else None
     before, after = result.prior_probability, result.probability.value
     # Records of unlike trials give no classical figure, but still lower the odds.
     lowered = before is not None and _SUBSTANTIAL * after * (1 - before.value) < before.value * (1 - after)
     return Shortfall(has_failed, estimate, estimate is not None or (lowered and after < 0.5))
+
+
+def _discounted(record: Record, weight: float) -> Record:
+    """The classical figures take a record's counts at face value."""
+    changes: dict[str, Any] = {}
+    if isinstance(record, Trials | TimeOnTest):
+        amount = "trials" if isinstance(record, Trials) else "time"
+        changes = {amount: weight * record.amount, "failures": weight * record.failures}
+    elif isinstance(record, Lifetimes):
+        for key in ("failed_at", "survived", "failed_between"):
+            rows = changes[key] = getattr(record, key).copy()
+            rows[:, -1] *= weight
+    return replace(record, **changes)
 
 
 def _estimate_below_threshold(study: Study, requirement: Requirement) -> float | None:

@@ -26,8 +26,9 @@ class Mixture(HazardPrior):
         return " + ".join(f"{share:.3g} {part.describe()}" for share, part in zip(self.shares, self.parts, strict=True))
 
     def _weighted(self, factor: float) -> Self:
-        if len(set(self.parts)) > 1 and all(part.known is not None for part in self.parts):
-            raise UnscalableError("a mixture of fixed values has no weight to halve or double")
+        has_atom = len(set(self.parts)) > 1 and any(part.known is not None for part in self.parts)
+        if has_atom and all(part.weighted(2.0) == part for part in self.parts):
+            raise UnscalableError("its mixture has a fixed value, and no part with a weight to halve or double")
         return replace(self, parts=tuple(part.weighted(factor) for part in self.parts))
 
     def thickened(self) -> Self:

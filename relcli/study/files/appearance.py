@@ -5,14 +5,16 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from typing import IO
 
+from relcli.study.files.headings import Header
+from relcli.study.files.outcomes import meaning_of
 from relcli.study.files.sheet import Cell, Rows, text_of
 
 # In its streaming mode, openpyxl reads none of these.
 _MARKS = re.compile(
     rb"""mergeCell\s+ref=["']([A-Z]{1,3})([0-9]+):([A-Z]{1,3})([0-9]+)["']"""
-    rb"""|<(?:\w+:)?row\s([^>]*?hidden=["'](?:1|true)["'][^>]*)>"""
+    rb"""|<(?:\w+:)?(?:row|col)\s([^>]*?hidden=["'](?:1|true)["'][^>]*)>"""
 )
-_ROW_NUMBER = re.compile(rb"""\br=["']([0-9]+)""")
+_PLACE = re.compile(rb"""\b(r|min|max)=["']([0-9]+)""")
 _LONGEST_TAG = 400
 
 
@@ -35,6 +37,7 @@ class Appearance:
 
     merged: dict[int, dict[int, tuple[int, int]]] = field(default_factory=dict)  # first row and column, to the last
     hidden: set[int] = field(default_factory=set)  # rows
+    hidden_columns: set[tuple[int, int]] = field(default_factory=set)  # the first and last of each run
 
     @classmethod
     def of(cls, worksheet: IO[bytes]) -> "Appearance":
@@ -43,8 +46,10 @@ class Appearance:
             if match[1]:
                 ranges = found.merged.setdefault(int(match[2]), {})
                 ranges[_column_index(match[1])] = (int(match[4]), _column_index(match[3]))
-            elif number := _ROW_NUMBER.search(match[5]):
-                found.hidden.add(int(number[1]))
+            elif b"r" in (place := dict(_PLACE.findall(match[5]))):
+                found.hidden.add(int(place[b"r"]))
+            elif len(place) == 2:
+                found.hidden_columns.add((int(place[b"min"]) - 1, int(place[b"max"]) - 1))
         return found
 
     def filled_down(self, rows: Rows, columns: Collection[int]) -> Rows:
@@ -60,9 +65,15 @@ class Appearance:
                     held |= {index: (end, row[first]) for index in columns if first <= index <= last}
             yield line, row
 
-    def fill_across(self, line: int, row: list[Cell], columns: Collection[int]) -> None:
-        """The same for the first row's other columns. Only for a row of data: a title or a remark spans them too."""
+    def fill_across(self, line: int, row: list[Cell], header: Header) -> None:
+        """The same for the first row's other columns."""
+        outcomes = [column for key, column in header.keys.items() if key in ("result", "status")]
+        takes_outcomes = [column.index for column in (*outcomes, *header.blocks.values())]
+        is_alone = sum(map(bool, map(text_of, row))) == 1
         for first, (_, last) in self.merged.get(line, {}).items():
-            for index in columns:
-                if first < index <= last and text_of(row[first]):
+            text = text_of(row[first]) if first < len(row) else ""
+            # An outcome is no cause or count, and anything else that is alone in its row is a banner.
+            is_outcome = first in takes_outcomes or meaning_of(text)
+            for index in takes_outcomes if is_outcome else () if is_alone else header.used:
+                if text and first < index <= last:
                     row[index] = row[first]

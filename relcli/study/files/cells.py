@@ -11,7 +11,7 @@ from relcli.study.files.headings import COUNTS, NUMBERS, TIMES, Column, Header
 from relcli.study.files.numbers import Numbers
 from relcli.study.files.outcomes import Outcomes
 from relcli.study.files.rows import Row
-from relcli.study.files.sheet import BrokenCell, Cell, Formatted, folded, text_of
+from relcli.study.files.sheet import HARD_RECALCULATION, BrokenCell, Cell, Formatted, folded, text_of
 from relcli.study.yaml_tree import YamlMap
 
 T = TypeVar("T")
@@ -54,7 +54,7 @@ class Cells:
 
     def _checked(self, row: Row, column: Column, cell: Cell, read: Callable[[Cell], T]) -> T:
         if isinstance(cell, BrokenCell):
-            self.refuse(row, column, f"This is {cell}.", "Correct it, recalculate and save the workbook.")
+            self.refuse(row, column, f"This is {cell}.", f"Correct it, or recalculate ({HARD_RECALCULATION}) and save.")
         try:
             return read(cell)
         except ValueError as error:

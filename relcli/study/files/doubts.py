@@ -1,6 +1,7 @@
 """What was read from a file as written, but may not have been meant so. Each doubt ends a sentence "In FILE, ..."."""
 
 import math
+import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from relcli.model.families.degradation import Degradation
 from relcli.model.families.measurement import Measurement
+from relcli.model.graph import Array
 from relcli.model.records import Readings, Record, Trials
 from relcli.study.cursor import keys_of
 from relcli.study.files.cells import Cells, cell_name
@@ -16,11 +18,12 @@ from relcli.study.files.meters import Entry, meter_sign
 from relcli.study.files.numbers import Numbers
 from relcli.study.files.outcomes import LIFE_OUTCOMES, Outcomes
 from relcli.study.files.rows import Table
-from relcli.study.files.sheet import folded
+from relcli.study.files.sheet import HARD_RECALCULATION, folded, text_of
 from relcli.study.files.workbook import Workbook
 from relcli.study.records import RecordReader, RecordSpec
 from relcli.study.words import listed
 
+_TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]):\d\d(:\d\d)?")
 _WHY_IDLE = {
     "age": "nothing that was tested has a model that ages, so old and new units count alike",
     "duration": "nothing that was tested depends on time, so long and short trials count alike",
@@ -85,13 +88,21 @@ def unmatched_words(outcomes: Outcomes) -> Iterator[str]:
 
 
 def summed_meter(
-    header: Header, layout: str, table: Table, cells: Cells, outcomes: Outcomes, blocks: Collection[str]
+    header: Header,
+    layout: str,
+    table: Table,
+    cells: Cells,
+    outcomes: Outcomes,
+    blocks: Collection[str],
+    days: Array | None,
 ) -> Iterator[str]:
     if layout not in (SUMMARY, LIFE_DATA) or "time" not in header.keys:
         return
     time, status, block = header.keys["time"], header.keys.get("status"), header.keys.get("of")
-    entries = []
-    for _, row in table.sample:
+    entries, rows = [], table.sample
+    if layout == SUMMARY and days is not None and not np.isnan(days[[line for line, _ in rows]]).any():
+        rows = sorted(rows, key=lambda row: days[row[0]])
+    for _, row in rows:
         # A row that has no time, or has a mistake, says nothing here.
         with suppress(ValueError):
             outcome = outcomes.read(row[status.index], LIFE_OUTCOMES) if status else None
@@ -103,8 +114,20 @@ def summed_meter(
     if sign := meter_sign(time, labels, entries, blocks):
         yield (
             f"the times under '{time.heading}' look like readings of a meter, because {sign}. They were summed as "
-            "separate stretches, which would count the same running many times. If they are readings, give each "
-            "row the time since that unit's last one."
+            "separate stretches, which would count the same running many times. If a unit has several readings, give "
+            "each row the time since its last one. If not, answer this warning under `accepted`."
+        )
+
+
+def times_of_day(header: Header, table: Table) -> Iterator[str]:
+    time = header.keys.get("time")
+    if time is None or header.date is None or time.unit or folded(time.heading) != "time":
+        return
+    cells = [cell for _, row in table.sample if text_of(cell := row[time.index])]
+    if cells and all(_TIME_OF_DAY.fullmatch(text_of(cell)) for cell in cells):
+        yield (
+            f"the column '{time.heading}' stands beside dates and never reaches 24:00, so it may hold times of day. "
+            "They were read as durations. If that is right, head the column `Time (hh:mm)`."
         )
 
 
@@ -141,9 +164,18 @@ def unseen(workbook: Workbook, header: Header, table: Table) -> Iterator[str]:
             f"(row {listed(map(str, hidden), 'and', 6)}). To leave them out, delete them; to keep them, show them."
         )
     for index in header.used:
-        if unverified := lines & workbook.unverified.get(index, set()):
+        heading = header.cells[index]
+        if any(first <= index <= last for first, last in workbook.appearance.hidden_columns):
+            yield f"the column '{heading}' was read, though it is hidden. Check that it is the right one, and show it."
+        _, last = workbook.appearance.merged.get(header.line, {}).get(index, (0, index))
+        if any(index < other <= last for other in table.unheaded):
             yield (
-                f"formulas such as {cell_name(min(unverified), index)} hold results that a script stored, and that no "
-                "spreadsheet has recalculated. Open the workbook, recalculate it and save it."
+                f"the heading '{heading}' spans several columns, and only the first was read. "
+                "Put the values in one column, or give the others headings of their own."
             )
-            return
+    doubtful = (cell_name(min(found), i) for i in header.used if (found := lines & workbook.unverified.get(i, set())))
+    if cell := next(doubtful, None):
+        yield (
+            f"formulas such as {cell} may hold what a script stored, and not their results. Recalculate the whole "
+            f"workbook ({HARD_RECALCULATION}) and save it. If they are right, paste them as values."
+        )

@@ -70,6 +70,12 @@ class Header:
         return [column.index for column in (*keys, *self.blocks.values())]
 
     @property
+    def date(self) -> Column | None:
+        """For putting rows in order, the one column with a heading like `Test date` will do too."""
+        dated = [column for column in self.others if "date" in words_of(column.heading)]
+        return self.keys.get("date") or (dated[0] if len(dated) == 1 else None)
+
+    @property
     def layouts(self) -> list[str]:
         """Those whose essential columns are here."""
         keys = self.keys.keys()
@@ -239,3 +245,13 @@ def _resembles(heading: str, keys: Sequence[str], cutoff: float) -> str | None:
 def bare(heading: str) -> str:
     match = _WITH_UNIT.fullmatch(heading)
     return match[1] if match else heading
+
+
+def bracketed(heading: str) -> str:
+    match = _WITH_UNIT.fullmatch(heading)
+    return match[2].strip() if match else ""
+
+
+def words_of(heading: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)
+    return re.findall(r"s/n|[^\W\d_]+", spaced.casefold())

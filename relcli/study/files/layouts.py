@@ -29,7 +29,7 @@ class Layouts:
         self._shared_keys = [key for key in _SHARED if key in self._keys]
         self._first_problem = len(reading.problems)
         self.skipped = 0
-        self.is_tally = False
+        self.tallies = 0  # rows of a trial log that stand for several trials
         self.doubts: list[str] = []
 
     def records(self, layout: str, rows: Iterable[Row]) -> list[Record]:
@@ -95,9 +95,11 @@ class Layouts:
             values |= {"trials": count, "failures": count * (result == "fail")}
             if not count:
                 return None
-            self.is_tally |= count > row.repeats
-            rows = FileRows(row.lines, count / row.repeats, values["failures"] / row.repeats)
-            return replace(self._reader.read(cells.record(row, values, places)), rows=(rows,))
+            record = self._reader.read(cells.record(row, values, places))
+            if count > row.repeats:
+                self.tallies += row.repeats
+                return record
+            return replace(record, rows=(FileRows(row.lines, 1, int(result == "fail")),))
 
         return _pooled(self._each(rows, read))
 

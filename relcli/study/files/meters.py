@@ -7,14 +7,16 @@ from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from relcli.study.files.headings import Column, bare
+from relcli.study.files.headings import Column, words_of
 from relcli.study.files.sheet import Cell, folded
 
-_METER = re.compile(r"odo|\w*odometer|(hour|hr)?met(er|re)|hobbs|cum|cumul\w*|accumulated")
+_METER = re.compile(r"\b(odo|\w*odometer|(hour|hr)?met(er|re)|hobbs|cum|cumul\w*|accum\w*|to date)\b")
 _UNIT_WORDS = (
-    "unit serial sn s/n id tag asset item article vehicle truck car bus van tail aircraft ship hull locomotive "
-    "machine equipment system engine rig prototype device"
+    "unit serial sn s/n vin id tag asset item article vehicle truck car bus van tail aircraft ship hull locomotive "
+    "machine equipment system engine prototype device"
 )
+# With one of these, a heading names a group of units or an event: Lot ID, Engine type.
+_OTHER_WORDS = "lot batch type model make class group supplier vendor site order ticket report event incident test run"
 # How rarely chance may put the times in such an order: for a column that names units, and for any other.
 _RARE, _VERY_RARE = 1 / 20, 1 / 100
 
@@ -26,34 +28,35 @@ class Entry(NamedTuple):
     cells: Sequence[Cell]
 
 
-def _words(heading: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare(heading))
-    return re.findall(r"s/n|[^\W\d_]+", spaced.casefold())
+Rows = Sequence[Entry]
 
 
-def meter_sign(time: Column, labels: Iterable[Column], entries: Sequence[Entry], blocks: Collection[str]) -> str | None:
+def meter_sign(time: Column, labels: Iterable[Column], entries: Rows, blocks: Collection[str]) -> str | None:
     """What suggests a meter. `labels` are the columns that might say which unit a row is of."""
     if len(entries) < 2:
         return None
-    if any(_METER.fullmatch(word) for word in _words(time.heading)):
+    if _METER.search(" ".join(words_of(time.heading))):
         return "their heading says so"
     unit_words = {*_UNIT_WORDS.split(), *map(folded, blocks)}
     each_of_another_unit = False
     for column in labels:
-        names_units = not unit_words.isdisjoint(_words(column.heading))
-        units = _grouped(entries, list(_owners(entries, column)))
+        words = set(words_of(column.heading))
+        names_units = bool(words & unit_words) and words.isdisjoint(_OTHER_WORDS.split())
+        units = _grouped(entries, _owners(entries, column))
         each_of_another_unit |= names_units and len(units) == len(entries)
-        if _follow_a_meter(units, entries, names_units):
-            return f"they only rise within each '{column.heading}'"
+        # A log may have its newest row first.
+        for ordered, most in ((units, 1.0), ([rows[::-1] for rows in units], 0.5)):
+            chance = _chance_of_rising(ordered) / most
+            if chance <= _RARE if names_units else chance <= _VERY_RARE and not _may_be_sorted(ordered, entries):
+                return f"they only rise within each '{column.heading}'"
     if entries[0].survived is None and not each_of_another_unit:
-        summaries = _grouped(entries, [entry.block for entry in entries])
-        rising = [rows for rows in summaries if _is_ordered(rows, strictly=True, either_way=False)]
-        if any(_chance_of_order([rows]) <= _RARE / len(summaries) for rows in rising):
+        summaries = _grouped(entries, (entry.block for entry in entries))
+        if any(_chance_of_rising([rows]) <= _RARE / len(summaries) for rows in summaries):
             return "they only rise from row to row"
     return None
 
 
-def _owners(entries: Sequence[Entry], column: Column) -> Iterator[tuple[str, str]]:
+def _owners(entries: Rows, column: Column) -> Iterator[tuple[str, str]]:
     """A unit's name is often written only on its first row."""
     name = ""
     for entry in entries:
@@ -61,47 +64,35 @@ def _owners(entries: Sequence[Entry], column: Column) -> Iterator[tuple[str, str
         yield entry.block, name
 
 
-def _grouped(entries: Sequence[Entry], keys: Sequence[Hashable]) -> list[list[Entry]]:
+def _grouped(entries: Rows, keys: Iterable[Hashable]) -> list[list[Entry]]:
     groups = defaultdict(list)
     for entry, key in zip(entries, keys, strict=True):
         groups[key].append(entry)
     return list(groups.values())
 
 
-def _is_ordered(rows: Sequence[Entry], strictly: bool, either_way: bool = True) -> bool:
-    """A log may have its newest row first. A unit may be last seen working at the reading of its last failure."""
-    steps = [(second.time - first.time, first.survived != second.survived) for first, second in pairwise(rows)]
-    return any(
-        all(sign * step > 0 or (step == 0 and (last_look or not strictly)) for step, last_look in steps)
-        for sign in ((1, -1) if either_way else (1,))
-    )
+def _chance_of_rising(groups: Iterable[Rows]) -> float:
+    """That unrelated times would be in rising order in every group; 1 if these are not. A meter may stand still."""
+    log_orders = 0.0
+    for rows in groups:
+        rises = sum(second.time > first.time for first, second in pairwise(rows))
+        if any(second.time < first.time for first, second in pairwise(rows)) or 2 * rises < len(rows) - 2:
+            return 1.0
+        log_orders += math.lgamma(rises + 2)
+    return math.exp(-log_orders)
 
 
-def _chance_of_order(groups: Iterable[Sequence[Entry]]) -> float:
-    return math.exp(-sum(math.lgamma(len(rows) + 1) for rows in groups))
+def _is_sorted(rows: Rows) -> bool:
+    times = [row.time for row in rows]
+    return sorted(times) in (times, times[::-1])
 
 
-def _follow_a_meter(units: list[list[Entry]], entries: Sequence[Entry], names_units: bool) -> bool:
-    repeated = [rows for rows in units if len(rows) > 1]
-    rising = all(_is_ordered(rows, strictly=True, either_way=False) for rows in repeated)
-    if not (repeated and (rising or all(_is_ordered(rows[::-1], True, False) for rows in repeated))):
-        return False
-    limit = _RARE if names_units else _VERY_RARE
-    chance = _chance_of_order(repeated) if rising else 2 * _chance_of_order(repeated)
-    if chance > limit:
-        return False
-    # Sorting leaves any lifetimes in order. But only a meter makes each unit's one survivor its longest time.
-    closed = all(
-        [row.survived for row in (rows if rising else rows[::-1])] == [False] * (len(rows) - 1) + [True]
-        for rows in repeated
-    )
-    unlikely_by_sorting = closed and math.prod(1 / len(rows) for rows in repeated) <= _RARE
-    by_status = _grouped(entries, [(entry.block, entry.survived) for entry in entries])
-    if all(_is_ordered(rows, strictly=False) for rows in by_status):
-        return names_units and (unlikely_by_sorting or (len(units) == 1 and closed))
-    if names_units:
+def _may_be_sorted(groups: Sequence[Rows], entries: Rows) -> bool:
+    """Whether these could be lifetimes, sorted as a whole or within each supplier or stress."""
+    if all(map(_is_sorted, _grouped(entries, ((entry.block, entry.survived) for entry in entries)))):
         return True
-    # Lifetimes are often sorted within each supplier or stress, whose rows then stand together.
     position = {id(entry): index for index, entry in enumerate(entries)}
-    together = all(position[id(rows[-1])] - position[id(rows[0])] == len(rows) - 1 for rows in repeated)
-    return not together or (unlikely_by_sorting and len({max(row.time for row in rows) for rows in repeated}) > 1)
+    together = all(abs(position[id(rows[-1])] - position[id(rows[0])]) == len(rows) - 1 for rows in groups)
+    # A meter's log ends with each unit's one last reading. A life test stops many units at one time.
+    closed = all([row.survived for row in rows] == [False] * (len(rows) - 1) + [True] for rows in groups)
+    return together and not (closed and len({rows[-1].time for rows in groups}) > 1)

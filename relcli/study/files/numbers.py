@@ -9,7 +9,7 @@ from datetime import timedelta
 from decimal import Decimal
 
 from relcli.study import fields
-from relcli.study.clock import Clock, is_unit, split_unit
+from relcli.study.clock import Clock, split_unit
 from relcli.study.files.sheet import Cell, Formatted, text_of
 
 _TWO_WAYS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
@@ -125,13 +125,13 @@ class Numbers:
 
     def _unit_in(self, label: str) -> str:
         """The unit of time that a number format names, if any."""
-        units = [word for word in label.split() if is_unit(word) or self._clock.same_as(Clock(word))]
+        units = [word for word in label.split() if self._clock.can_judge(word)]
         if self._clock.same_as(Clock(label)):
             return label
         if len(units) == 1 and not label.startswith("thousands:"):
             return units[0]
         self.doubts[
-            f"a number format shows '{label}' beside times. That is no unit that relcli knows, so the stored numbers "
+            f"a number format shows '{label}' beside times. relcli cannot convert that, so the stored numbers "
             "were read in the heading's unit, or else in the study's. Check that, or change the format."
         ] = None
         return ""

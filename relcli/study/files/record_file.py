@@ -16,14 +16,14 @@ from relcli.study.files import doubts, foreign
 from relcli.study.files.appearance import Appearance
 from relcli.study.files.cells import Cells, cell_name
 from relcli.study.files.delimited import Delimited
-from relcli.study.files.headings import COUNTS, KEYS, READINGS, SUMMARY, TRIAL_LOG, Header, Headings
+from relcli.study.files.headings import COUNTS, KEYS, READINGS, Header, Headings
 from relcli.study.files.layouts import Layouts
 from relcli.study.files.numbers import MARKS, Numbers
 from relcli.study.files.outcomes import MEANINGS, Outcomes, meaning_of
 from relcli.study.files.rows import Table
 from relcli.study.files.sheet import Rows, text_of
 from relcli.study.files.totals import Totals
-from relcli.study.files.units import below_units, check_units, unit_doubts
+from relcli.study.files.units import below_units, check_units, take_mapped_units, unit_doubts
 from relcli.study.files.workbook import Workbook
 from relcli.study.records import Circumstances, RecordReader
 from relcli.study.source import Source, named_path
@@ -32,6 +32,7 @@ from relcli.study.yaml_tree import YamlMap
 
 _ROWS_ABOVE_HEADER = 50
 _ROWS_SEARCHED_FOR_UNITS = 200
+_FEW_TALLIES = 0.1  # of the rows of a trial log. With more, those of one trial are tallies too.
 _ADDED_UP = (*COUNTS, "time", "reading", "causes", "failure_times")
 
 
@@ -61,6 +62,7 @@ def read_record_file(cursor: Cursor, reader: RecordReader) -> tuple[list[Record]
     header, rows, delimiter, workbook = _open(source, cursor, spec, headings)
     layout = headings.settle(header)
     appearance = workbook.appearance if workbook else Appearance()
+    take_mapped_units(header, clock)
     rows = below_units(file, header, rows, clock, reader.names)
     if appearance.merged:
         rows = appearance.filled_down(rows, _label_columns(header, layout))
@@ -81,7 +83,7 @@ def read_record_file(cursor: Cursor, reader: RecordReader) -> tuple[list[Record]
         )
     layouts = Layouts(cells, reader, cursor.reading)
     records = layouts.records(layout, table)
-    log = Log(table.days(spec.date) if layout in (SUMMARY, TRIAL_LOG) else None, layouts.is_tally)
+    log = Log(table.days(spec.date) if layout != READINGS else None, layouts.tallies > _FEW_TALLIES * table.count)
     records = [replace(record, log=log) for record in records]
     idle = doubts.idle(records, reader)
     found = (
@@ -91,7 +93,8 @@ def read_record_file(cursor: Cursor, reader: RecordReader) -> tuple[list[Record]
         *doubts.idle_headings(header, layout, headings, table),
         *doubts.idle_keys(header, idle),
         *doubts.unmatched_words(outcomes),
-        *doubts.summed_meter(header, layout, table, cells, outcomes, reader.names),
+        *doubts.summed_meter(header, layout, table, cells, outcomes, reader.names, log.days),
+        *doubts.times_of_day(header, table),
         *doubts.reading_units(header, numbers, records, reader),
         *(doubts.unseen(workbook, header, table) if workbook else ()),
     )

@@ -59,7 +59,7 @@ class Table:
         header, width = self._header.cells, 1 + max(i for i, heading in enumerate(self._header.cells) if heading)
         blank, used = [index for index in range(width) if not header[index]], self._header.used
         pick, pooled = itemgetter(*used, used[0]), self._pooled
-        date, sampled = self._header.keys.get("date"), max(_SAMPLE_CELLS // width, 200)
+        date, sampled = self._header.date, max(_SAMPLE_CELLS // width, 200)
         previous: Line | None = None
         last: Line | None = None
         for line, row in rows:
@@ -82,7 +82,7 @@ class Table:
                 self._skip(line)
                 continue
             if line in appearance.merged:
-                appearance.fill_across(line, row, used)
+                appearance.fill_across(line, row, self._header)
             if len(self.sample) < sampled:
                 self.sample.append((line, row))
             if self.unfilled:

@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import TypeAlias
 
+# Merely opening a workbook does not make LibreOffice calculate it.
+HARD_RECALCULATION = "Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice"
+
 
 @dataclass(frozen=True)
 class BrokenCell:

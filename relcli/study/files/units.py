@@ -7,13 +7,13 @@ from itertools import chain
 
 from relcli.errors import InputError, Location
 from relcli.study.clock import Clock, is_unit
-from relcli.study.files.headings import NUMBERS, TIMES, Column, Header
+from relcli.study.files.headings import NUMBERS, TIMES, Column, Header, bracketed
 from relcli.study.files.numbers import ELAPSED_HEADING
 from relcli.study.files.outcomes import meaning_of
 from relcli.study.files.sheet import Cell, Rows, folded, text_of
 
 _BRACKETED = re.compile(r"[(\[](.*)[)\]]")
-# Without brackets, only these mark a row of units over readings: any other word may be a reading gone wrong.
+# Without square brackets, only these mark a row of units over readings: any other word may be a reading gone wrong.
 _MEASURE = re.compile(
     r"%|ppm|°[CF]?|deg ?[CF]?|K|dB\w?|in|mil|ft|lbf?|psi|ksi|rpm|[mk]?bar"
     r"|[pnuµμmckMG]?(m|g|s|V|A|W|N|J|Pa|Hz|Ω|[Oo]hms?|Nm|L|l)(/\w+)?"
@@ -30,6 +30,14 @@ def _is_other_unit(word: str, clock: Clock) -> bool:
         return clock.factor(word) != 1
     except ValueError:
         return False
+
+
+def take_mapped_units(header: Header, clock: Clock) -> None:
+    """`columns` may give a heading whole, with its brackets. What is in them counts if it is a unit."""
+    for key, column in header.keys.items():
+        unit = bracketed(column.heading)
+        if key in (*TIMES, "failure_times") and (clock.can_judge(unit) or ELAPSED_HEADING.fullmatch(unit)):
+            header.keys[key] = replace(column, unit=unit)
 
 
 def below_units(file: str, header: Header, rows: Rows, clock: Clock, blocks: Collection[str]) -> Rows:
@@ -63,7 +71,9 @@ def _are_units(texts: dict[str, str], clock: Clock, blocks: Collection[str]) -> 
     def is_known(key: str, text: str) -> bool:
         unit = _unbracketed(text)
         if key == "reading":
-            return bool(_MEASURE.fullmatch(unit) or (unit != text and unit not in _NO_UNIT and not meaning_of(unit)))
+            return bool(
+                _MEASURE.fullmatch(unit) or (text.startswith("[") and unit not in _NO_UNIT and not meaning_of(unit))
+            )
         return bool(unit and (is_unit(unit) or ELAPSED_HEADING.fullmatch(unit) or clock.same_as(Clock(unit))))
 
     has_number = any(re.match(r"\W*\d", text) for key, text in texts.items() if key in NUMBERS)

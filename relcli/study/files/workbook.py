@@ -26,16 +26,18 @@ from relcli.study.words import did_you_mean, listed
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 # A script that cannot calculate leaves this request, and a spreadsheet that has calculated removes it.
 _TO_BE_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)|calcCompleted=["'](0|false)""")
+# LibreOffice removes it without calculating, so there a column of zeros is in doubt.
+_BY_LIBREOFFICE = re.compile(rb"<Application>LibreOffice")
 _ROWS_SEARCHED = 100  # for a sheet's first content
 
 
 class Workbook:
     def __init__(self, source: Source, cursor: Cursor, sheet: str) -> None:
         self._source = source
-        # By column, the rows whose formula holds a result that no spreadsheet worked out.
+        # By column, the rows whose formula may hold a result that no spreadsheet worked out.
         self.unverified: defaultdict[int, set[int]] = defaultdict(set)
         with self._guarded():
-            has_formulas, self._uncalculated = self._inspect(cursor)
+            has_formulas, self._uncalculated, self._by_libreoffice = self._inspect(cursor)
             self._values = self._open(cursor, values=True)
             self._sizes = {str(each.title): each.max_row for each in self._values.worksheets}
             self.sheet = self._choose(cursor, sheet)
@@ -58,8 +60,8 @@ class Workbook:
                 Location(str(self._source.path), 1, 1), cause, "Save it again as XLSX, or as CSV."
             ) from None
 
-    def _inspect(self, cursor: Cursor) -> tuple[bool, bool]:
-        """Checks the size and the format. Says whether there are formulas, and whether they await calculation."""
+    def _inspect(self, cursor: Cursor) -> tuple[bool, bool, bool]:
+        """Checks the size and the format. Are there formulas, do they await calculation, and are they LibreOffice's?"""
         with zipfile.ZipFile(io.BytesIO(self._source.data)) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > MAX_WORKBOOK_BYTES:
                 cause = f"Unpacked, this workbook passes the limit of {MAX_WORKBOOK_BYTES // 2**20} MiB."
@@ -70,7 +72,7 @@ class Workbook:
             def holds(pattern: re.Pattern[bytes]) -> bool:
                 return any(any(matches(pattern, archive.open(name))) for name in archive.namelist())
 
-            return (True, holds(_TO_BE_CALCULATED)) if holds(_FORMULA) else (False, False)
+            return (True, holds(_TO_BE_CALCULATED), holds(_BY_LIBREOFFICE)) if holds(_FORMULA) else (False,) * 3
 
     def _open(self, cursor: Cursor, values: bool) -> Any:
         try:
@@ -110,7 +112,7 @@ class Workbook:
 
     def rows(self) -> Rows:
         with self._guarded():
-            with_results = self._columns_with_results() if self._uncalculated else set()
+            with_results = self._columns_with_results() if self._uncalculated or self._by_libreoffice else set()
             for number, (cells, formulas) in enumerate(self._cells(), start=1):
                 if number % 1000 == 0:
                     expected = max(self._sizes[self.sheet] or MAX_ROWS, number)
@@ -120,10 +122,10 @@ class Workbook:
                     # A formula whose result is empty text has the type 'str'.
                     if cells[index].value is None and cells[index].data_type != "str":
                         row[index] = BrokenCell("a formula with no stored value")
-                    elif index in with_results:
-                        self.unverified[index].add(number)
-                    elif self._uncalculated:
+                    elif self._uncalculated and index not in with_results:
                         row[index] = BrokenCell("a formula that was never calculated, and holds only a placeholder")
+                    elif self._uncalculated or (self._by_libreoffice and index not in with_results):
+                        self.unverified[index].add(number)
                 yield number, row
 
 
