@@ -189,6 +189,40 @@ def test_the_test_of_fit_keeps_its_level(watched):
     assert stats.binom.ppf(1e-4, count, level / 2) < low <= stats.binom.isf(1e-4, count, level)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_odd_records_give_a_p_value_or_none(seed):
+    rng = np.random.default_rng(seed)
+    for _ in range(100):
+        grid, power = 10 ** rng.uniform(-3, rng.uniform(-2, 9), rng.integers(2, 20)), 10 ** rng.uniform(-1, 1)
+
+        def rows(columns, grid=grid):
+            times = np.sort(rng.choice([*grid, *[0] * (columns - 1)], (rng.integers(0, 6), columns)), axis=1)
+            times = times[times[:, 0] < times[:, -1]] if columns == 2 else times
+            return np.column_stack([times, rng.choice([0, 1, 3, 1e6], len(times))])
+
+        records = [
+            Lifetimes(
+                of="a", age=rng.choice([0, 0, grid[0]]), failed_at=rows(1), survived=rows(1), failed_between=rows(2)
+            )
+            for _ in range(2)
+        ]
+        spells = Spells.of(records, from_new=True)
+        for reading in [spells, *([spells.since_the_last_check()] if spells.is_rounded else [])]:
+            found = spells.can_be_tested and misfit(reading, lambda times, power=power: times**power)
+            assert not found or 0 <= found.p_value <= 1
+
+
+@pytest.mark.parametrize("of_trials", [True, False])
+def test_a_departure_has_rows_on_both_sides_and_the_worse_fail_more(of_trials):
+    rng = np.random.default_rng(0)
+    for _ in range(60):
+        amounts = np.ceil(10 ** rng.uniform(0, rng.choice([0, 2, 12]), rng.integers(2, 150)))
+        failures = rng.binomial(amounts.astype(int), rng.beta(0.3, 1, len(amounts))).astype(float)
+        if 0 < failures.sum() < amounts.sum() and (found := departure(Run(amounts, failures, of_trials), 0.01)):
+            worse, rest = (failures[side].sum() / amounts[side].sum() for side in (found.worse, ~found.worse))
+            assert worse > rest
+
+
 def thin(component, trials, threshold=0.99, **keys):
     tests = [{"of": "a", "trials": trials, "failures": 0}]
     return run(study({"a": component}, tests=tests, requirements=[{"reliability": threshold}], **keys), draws=20_000)

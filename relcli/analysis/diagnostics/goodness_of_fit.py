@@ -17,6 +17,7 @@ from scipy import special
 from relcli.analysis.results import Caution
 from relcli.analysis.tallies import last_change
 from relcli.engine.inference import Inference
+from relcli.errors import UntrustworthyError
 from relcli.model.graph import Array
 from relcli.model.lifetimes import merged
 from relcli.model.records import Lifetimes, Opinion, Record, Trials
@@ -30,6 +31,7 @@ _MATERIAL = 1.15  # with thousands of failures any model is rejected, so the gap
 _KNOTS, _DRAWS = 25, 1000  # times at which the posterior's hazard is taken, and its draws there
 _SLIVER = 1.03  # the least ratio of cumulative hazards between the ends of a stretch
 _STEPS = 300  # of EM
+IF_FOUND_AT_CHECKS = " But if failures were found only at checks, give them as intervals first."
 
 Hazard = Callable[[Array], Array]  # cumulative, at times
 
@@ -66,7 +68,8 @@ class Spells:
 
     @property
     def is_rounded(self) -> bool:
-        return 1 < len(self.failed_at) < 0.8 * self.failed_at[:, 2].sum()
+        """Whether the failure times of units that all started alike pile up at a few values."""
+        return 1 < len(self.failed_at) < 0.8 * self.failed_at[:, 2].sum() and not np.ptp(self.survived[:, 0])
 
     def since_the_last_check(self) -> "Spells":
         """With each exact failure somewhere in the step before it. A negative count takes back survival."""
@@ -99,7 +102,12 @@ def misfits(inference: Inference) -> Iterator[Caution]:
     groups = [(lives[0], Spells.of(lives, lives[0].of in study.components)) for lives in _like_lifetimes(study)]
     groups = [(record, spells) for record, spells in groups if spells.can_be_tested]
     for record, spells in groups:
-        hazard = _posterior_hazard(inference, record, *spells.span)
+        try:
+            hazard = _posterior_hazard(inference, record, *spells.span)
+        except UntrustworthyError:
+            message = f"The lifetimes of '{record.of}' could not be checked against their model."
+            yield Caution("conflict_unchecked", message, (record.of,))
+            continue
         # Failures that pile up at a few times may have been logged at the next check.
         readings = [spells, *([spells.since_the_last_check()] if spells.is_rounded else [])]
         tests = [misfit(reading, hazard) for reading in readings]
@@ -110,7 +118,7 @@ def misfits(inference: Inference) -> Iterator[Caution]:
 
 def _caution(study: Study, name: str, found: Misfit, is_rounded: bool) -> Caution:
     unit = study.components.get(study.diagram.resolve(name))
-    rounding = " If failures were found only at checks, give them as intervals." if is_rounded else ""
+    rounding = IF_FOUND_AT_CHECKS if is_rounded else ""
     return Caution(
         "model_misfit",
         f"The {f'{unit.family.name} ' if unit else ''}model of '{name}' misses its lifetimes: by "
@@ -169,6 +177,7 @@ def _posterior_hazard(inference: Inference, record: Lifetimes, shortest: float, 
     return hazard
 
 
+@np.errstate(all="ignore")
 def misfit(spells: Spells, hazard: Hazard) -> Misfit | None:
     """None where the records cannot tell one stretch of time from another."""
     edges = _edges(spells, hazard)
@@ -218,8 +227,11 @@ def _edges(spells: Spells, hazard: Hazard) -> Array:
         distinct = spells.failed_at[:, 1]
         # Times that were rounded pile up, and an edge on a pile would give all of it to one side.
         inner = _nearest((distinct[1:] + distinct[:-1]) / 2, inner, keep_beyond=distinct[-1] + np.diff(distinct)[-1])
-    # A sliver between two inspection times that differ by rounding could take the failures of both intervals.
-    first = float(rows[:, 0].min())
+    return _without_slivers(float(rows[:, 0].min()), inner, longest, hazard)
+
+
+def _without_slivers(first: float, inner: Array, longest: float, hazard: Hazard) -> Array:
+    """A sliver between two inspection times that differ by rounding could take the failures of both intervals."""
     origin, *levels, top = hazard(np.array([first, *inner, longest]))
     edges, reached = [first], 0.0
     for edge, level in zip(inner, levels, strict=True):

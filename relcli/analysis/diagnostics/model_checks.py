@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from scipy import special
 
+from relcli.analysis.diagnostics.goodness_of_fit import IF_FOUND_AT_CHECKS, Spells
 from relcli.analysis.fits import Fit, fit_lifetimes, life_log_likelihood, own_records
 from relcli.analysis.results import Caution
 from relcli.model.families.constant import Exponential
@@ -53,9 +54,10 @@ def _misfits(component: Component, records: Sequence[Record], fit: Fit | None) -
     readings = [record for record in records if isinstance(record, Readings)]
     if isinstance(family, Exponential) and (shape := _weibull_shape(records)):
         finding = "wear-out" if shape > 1 else "a falling failure rate"
+        is_rounded = Spells.of([record for record in records if isinstance(record, Lifetimes)], True).is_rounded
         yield (
             f"The lifetimes of '{name}' show {finding} (Weibull shape {shape:.2g}), "
-            "which an exponential cannot have. Use a `weibull` model."
+            f"which an exponential cannot have. Use a `weibull` model.{IF_FOUND_AT_CHECKS if is_rounded else ''}"
         )
     elif isinstance(family, LifeFamily) and fit and sum(r.failures for r in records if isinstance(r, Lifetimes)) >= 10:
         rivals = [
