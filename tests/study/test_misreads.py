@@ -186,6 +186,8 @@ def test_what_may_be_times_of_day(read, heading, last, is_doubted):
 
 def test_hours_and_minutes_among_minutes_are_doubted(read):
     assert "0:12:30" in doubts(read("Time (min),failures\n12:30,1\n"))
+    assert "0:12:30" in doubts(read("Time (min),failures\n0:45,1\n"))
+    assert "0:12:30" in doubts(read("Reading (s)\n12:30\n", "gap"))
     assert "0:12:30" in doubts(read("time,failures\n12:30,1\n", time_unit="min"))
 
 

@@ -101,6 +101,8 @@ class Numbers:
         if isinstance(cell, Formatted) or unit == "%":
             self.reading_units.add(cell.label if isinstance(cell, Formatted) else unit)
             return value
+        if unit == "s":
+            self._doubt_hours_and_minutes(cell, value, heading_unit)
         self.reading_units.add(unit)
         return self.plain(cell, heading_unit)
 
@@ -117,8 +119,8 @@ class Numbers:
         value, unit = self._split(cell)
         if isinstance(cell, Formatted) and not unit:
             unit = self._unit_in(cell.label)
-        elif unit == "s" and value >= 3600 and value % 60 == 0:
-            self._doubt_hours_and_minutes(cell, heading_unit or self._clock.unit)
+        elif unit == "s":
+            self._doubt_hours_and_minutes(cell, value, heading_unit or self._clock.unit)
         if not unit and ELAPSED_HEADING.fullmatch(heading_unit):
             raise ValueError(f"Under '{heading_unit}', '{text_of(cell)}' has no colon.", "Write it like 12:30.")
         return fields.time(value * self._clock.factor(unit or heading_unit), self._clock, zero=True)
@@ -136,9 +138,11 @@ class Numbers:
         ] = None
         return ""
 
-    def _doubt_hours_and_minutes(self, cell: Cell, unit: str) -> None:
+    def _doubt_hours_and_minutes(self, cell: Cell, seconds: float, unit: str) -> None:
         """Where times are in minutes or seconds, 12:30 may have been meant as 12½ minutes."""
-        has_two_parts = isinstance(cell, timedelta) or text_of(cell).count(":") == 1
+        has_two_parts = text_of(cell).count(":") == 1 or (
+            isinstance(cell, timedelta) and seconds >= 3600 and seconds % 60 == 0
+        )
         if has_two_parts and any(Clock(unit).same_as(Clock(short)) for short in ("min", "s")):
             self.doubts[
                 f"times like 12:30 were read as hours and minutes, though others are in {unit}. "
