@@ -12,7 +12,7 @@ from relcli.model.study import Requirement
 from relcli.render import numbers, sentences
 from relcli.render.document import CsvRow, Heading, Paragraph, Part, Views, plain
 from relcli.render.markdown import markdown
-from relcli.render.run_data import JSON_FORMAT, requirement_rows, run_json
+from relcli.render.run_data import JSON_FORMAT, doubt_codes, requirement_rows, run_json
 from relcli.render.run_tables import file_table
 from relcli.render.sensitivity import outcome_json, variant_table
 
@@ -71,10 +71,16 @@ def _json(checked: Checked) -> dict[str, Any]:
 def _rows(checked: Checked) -> list[CsvRow]:
     if checked.assessment is None:
         return [{"path": checked.path, "error": str(checked.error)}]
-    rows = zip(requirement_rows(checked.assessment), checked.verdicts, strict=True)
+    assessment, has_worst = checked.assessment, checked.sensitivity or checked.strict
+    rows = zip(requirement_rows(assessment), checked.verdicts, assessment.requirements, strict=True)
     return [
-        {"path": checked.path, **row, **({"worst_verdict": verdict} if checked.sensitivity or checked.strict else {})}
-        for row, verdict in rows
+        {
+            "path": checked.path,
+            **row,
+            **({"worst_verdict": verdict} if has_worst else {}),
+            "under_warnings": "; ".join(doubt_codes(assessment, result)),
+        }
+        for row, verdict, result in rows
     ]
 
 

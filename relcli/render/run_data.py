@@ -117,9 +117,8 @@ def warning_json(warning: Caution) -> dict[str, Any]:
     }
 
 
-def _judged(assessment: Assessment, result: RequirementResult) -> dict[str, Any]:
-    codes = dict.fromkeys(warning.code for warning in assessment.doubts(result.requirement))
-    return {**requirement_json(result), "under_warnings": list(codes)}
+def doubt_codes(assessment: Assessment, result: RequirementResult) -> list[str]:
+    return list(dict.fromkeys(warning.code for warning in assessment.doubts(result.requirement)))
 
 
 def run_json(assessment: Assessment) -> dict[str, Any]:
@@ -131,7 +130,10 @@ def run_json(assessment: Assessment) -> dict[str, Any]:
         "mission_time": study.mission_time,
         "credible_level": study.credible_level,
         "through": study.phases[-1].name if study.phases else None,
-        "requirements": [_judged(assessment, result) for result in assessment.requirements],
+        "requirements": [
+            {**requirement_json(result), "under_warnings": doubt_codes(assessment, result)}
+            for result in assessment.requirements
+        ],
         "warnings": [warning_json(warning) for warning in assessment.warnings],
         "blocks": {name: _block(block, study) for name, block in assessment.blocks.items()},
         "populations": {
@@ -175,10 +177,7 @@ def _block_rows(block: BlockResult, study: Study) -> Iterator[CsvRow]:
 
 
 def requirement_rows(assessment: Assessment) -> list[CsvRow]:
-    judged = (_judged(assessment, result) for result in assessment.requirements)
-    return [
-        {"study": assessment.study.name, **row, "under_warnings": "; ".join(row["under_warnings"])} for row in judged
-    ]
+    return [{"study": assessment.study.name, **requirement_json(result)} for result in assessment.requirements]
 
 
 def run_rows(assessment: Assessment) -> list[CsvRow]:
