@@ -41,8 +41,9 @@ def test_the_priors_that_their_text_describes_do_not_give_their_table(cli):
             for time, failures in ((4500, 1), (2000, 3), (4500, 0))
         )
     )
-    assert round(expected, 2) == 0.46
-    assert_within_error(variants["as_described"]["blocks"]["system"]["posterior"], expected)
+    found = variants["as_described"]["blocks"]["system"]["posterior"]
+    assert_within_error(found, expected)
+    assert_as_printed(found, mean=0.46)
 
 
 def test_their_two_component_chain():
@@ -59,6 +60,7 @@ def test_their_two_component_chain():
 def test_burke_and_harmans_series_follows_their_inputs_not_their_tables(name, successes, failures, printed):
     after_component_tests = [(7.2 + 8, 0.8 + 2), (22.864 + 11, 1.083 + 1), (9.988 + 5, 1.76 + 1)]
     expected = 1 - exact.series_failure_probabilities(after_component_tests, successes, failures)[0]
-    assert_within_error(run(STUDIES / f"{name}.yaml")["blocks"]["system"]["posterior"], expected)
+    found = run(STUDIES / f"{name}.yaml", draws=100_000)["blocks"]["system"]["posterior"]
+    assert_within_error(found, expected)
     # They print means about 0.01 lower than their own inputs give.
-    assert printed is None or 0.005 < expected - printed < 0.015
+    assert printed is None or 0.005 < found["mean"] - printed < 0.015

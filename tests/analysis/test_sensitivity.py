@@ -216,3 +216,12 @@ def test_own_records_leaves_out_what_is_less_than_relevant_and_does_not_count(cl
     found = variants_of(cli, write, stated | {"prior_sets": {"own_records": {"a": {"beta": [1, 50]}}}})
     assert found["variants"]["own_records"]["blocks"]["system"]["posterior"]["mean"] == exactly(106 / 156)
     assert found["robust"] is False
+
+
+def test_a_weaker_lognormal_is_wider_about_the_same_median(cli, write):
+    part = {"model": "exponential", "prior": {"failure_rate": {"median": 1e-3, "error_factor": 3}}}
+    found = variants_of(cli, write, study({"a": part}, "a", mission_time=1))["variants"]
+    for name, variance in (("weaker", 2), ("stronger", 0.5)):
+        law = stats.lognorm(np.log(3) / stats.norm.ppf(0.95) * variance**0.5, scale=1e-3)
+        for key, probability in (("median", 0.5), ("upper", 0.9)):
+            assert_within_error(found[name]["blocks"]["system"]["failure_rate"], law.ppf(probability), key)

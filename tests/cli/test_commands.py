@@ -43,6 +43,12 @@ def test_check_exits_with_the_worst_status(cli, write, kinds, status):
     )
 
 
+@pytest.mark.parametrize("kind", ["pass", "fail", "undecided"])
+def test_only_a_pass_has_passed(cli, write, kind):
+    (found,) = cli("check", write("s.yaml", KINDS[kind]), "--draws", 1000, "--format", "json").json["studies"]
+    assert (found["requirements"][0]["verdict"], found["passed"]) == (kind, kind == "pass")
+
+
 def test_run_exits_0_whatever_the_verdict(cli, write):
     assert cli("run", write("s.yaml", FAILING)).status == 0
 

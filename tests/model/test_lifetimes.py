@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 from relcli.analysis.nonparametric import fraction_failed
 from relcli.model.lifetimes import condensed
@@ -177,6 +177,18 @@ def test_the_observed_fraction_failed_is_kaplan_and_meiers():
     assert failed == exactly(
         stats.ecdf(stats.CensoredData([3, 3, 8, 12], right=[5, 5, 5, 8, 20, 20])).cdf.evaluate(times)
     )
+
+
+def test_turnbulls_curve_for_units_inspected_once_is_the_isotonic_fit():
+    times, inspected, failed = np.array([10.0, 20, 30, 40]), np.array([20, 10, 30, 10]), np.array([2, 5, 9, 8])
+    record = Lifetimes(
+        of="a",
+        survived=np.column_stack([times, inspected - failed]),
+        failed_between=np.column_stack([0 * times, times, failed]),
+    )
+    found = dict(zip(*fraction_failed([record]), strict=True))
+    expected = optimize.isotonic_regression(failed / inspected, weights=inspected).x
+    assert [found[time] for time in times] == exactly(list(expected), 1e-6)
 
 
 @pytest.mark.parametrize(

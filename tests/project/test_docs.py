@@ -28,12 +28,21 @@ def assert_shows(output, excerpt):
     flat = " ".join(re.sub("-{2,}", "-", output).split())
     found = re.search(re.escape(shape(excerpt)).replace("\\#", f"({NUMBER})"), flat)
     assert found, (excerpt, output)
-    for shown, printed in zip(re.findall(NUMBER, excerpt), found.groups(), strict=True):
+    for figure, printed in zip(re.finditer(NUMBER, excerpt), found.groups(), strict=True):
+        shown = figure[0]
+        # A small whole number is a count, unless it is a percentage.
+        assert shown == printed or not re.fullmatch(r"\d\d?,?", shown) or excerpt[figure.end() :].startswith("%")
         step = max(10.0 ** -len(text.partition(".")[2]) for text in (shown, printed))
         assert float(printed.replace(",", "")) == pytest.approx(float(shown.replace(",", "")), abs=4 * step), (
             excerpt,
             output,
         )
+
+
+def test_a_count_must_be_shown_exactly():
+    assert_shows("1 passed, at 0.651 and 74%", "1 passed, at 0.652 and 75%")
+    with pytest.raises(AssertionError):
+        assert_shows("0 passed, 1 failed", "1 passed, 0 failed")
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name)

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from tests.support.studies import STUDIES, beta, gamma, study
+from tests.support.studies import STUDIES, beta, fixed, gamma, study
 
 
 def figures(text):
@@ -42,3 +42,11 @@ def test_a_large_study_shows_its_worst_blocks_unless_asked_for_all(cli, write):
     )
     assert short == {f"c{index}" for index in range(70, 80)}
     assert len(whole) == 80
+
+
+def test_each_importance_stands_under_its_own_heading(cli, write):
+    write("s.yaml", study({"a": fixed(0.9), "b": fixed(0.6)}))
+    lines = cli("run", "s.yaml", "--format", "markdown").out.split("Risk areas")[1].splitlines()
+    headings, _, *rows = ([cell.strip() for cell in line.strip("|").split("|")] for line in lines if line[:1] == "|")
+    (of_a,) = (dict(zip(headings, row, strict=True)) for row in rows if row[0] == "a")
+    assert (float(of_a["Gain if perfect"]), float(of_a["Birnbaum"])) == (0.06, 0.6)
