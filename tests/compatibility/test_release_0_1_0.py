@@ -45,7 +45,8 @@ def test_a_command_keeps_its_status_its_json_and_its_columns(cli, line):
     assert outcome.status == promised["status"]
     assert set(promised["json"]) - set(contract.key_paths(outcome.json)) == set()
     headings = cli(*line.split(), "--format", "csv").out.split("\n")[0].split(",")
-    assert headings[: promised["csv"].count(",") + 1] == promised["csv"].split(",")
+    # New columns may come between the old ones.
+    assert [heading for heading in headings if heading in promised["csv"].split(",")] == promised["csv"].split(",")
 
 
 @pytest.mark.parametrize("path", PROMISED["results"])
