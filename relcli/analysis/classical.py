@@ -11,7 +11,6 @@ from relcli.analysis.results import Classical, ClassicalFigure
 from relcli.analysis.tallies import Tally, last_change, records_by_block
 from relcli.engine.summaries import finite, reciprocal
 from relcli.model.diagram import SYSTEM
-from relcli.model.families.constant import Exponential, PassFail
 from relcli.model.graph import Array, Constant
 from relcli.model.hazard import failure_probability, of_failure_probability, reliability, thinned
 from relcli.model.priors.scalar import Beta
@@ -87,7 +86,7 @@ def _why_left_out(quantities: Quantities, name: str, record: Record, since: int)
         unit = study.components.get(name)
         if not math.isclose(record.duration or 0, (study.mission_time or 0) * (unit.duty if unit else 1)):
             return "trials of another length than the mission"
-        ageing = (m for m in study.members(name) if not isinstance(m.family, PassFail | Exponential) and m.family.timed)
+        ageing = (m for m in study.members(name) if m.family.ages)
         if not all(math.isclose(member.age, record.age) for member in ageing):
             return "trials at another age than the mission's"
     return ""

@@ -13,7 +13,7 @@ from relcli.study.words import listed
 _STUDIES = Path("studies")
 _STUDY_KEYS = {"components", "extends", "system", "subsystems", "requirements", "mission_time"}
 # Keys by which other kinds of file, that share a key with a study, say what they are.
-_FOREIGN_KEYS = {"openapi", "swagger", "asyncapi", "apiVersion", "cwlVersion", "package", "trigger", "jobs", "rules"}
+_FOREIGN_KEYS = {"apiVersion", "cwlVersion", "package", "trigger", "jobs", "rules"}
 _TOP_KEY = re.compile(r"(?m)^\W{0,4}(?<![ #\t])(\w+)\W?[ \t]*:")
 _OWN_KEY = re.compile(r"\b(model|prior|same_as|confidence|of)\W?\s*:")
 _HEAD_BYTES = 2**20

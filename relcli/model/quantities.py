@@ -160,7 +160,7 @@ class Quantities:
         time, age = exposure.time, unit.age if exposure.age is None else exposure.age
         if not unit.family.timed:
             time = age = 0.0
-        elif isinstance(unit.family, Exponential):
+        elif not unit.family.ages:
             age = 0.0
         parameters = self.design(unit.name, exposure.phase).parameters
         running = scale(time, duty) if isinstance(time, Node) else Constant(duty * time)

@@ -9,7 +9,6 @@ from relcli.analysis.results import Assessment
 from relcli.engine.estimates import Estimate
 from relcli.engine.summaries import finite
 from relcli.model.diagram import SYSTEM
-from relcli.model.families.constant import Exponential
 from relcli.render import numbers, sentences
 from relcli.render.advice import advice, amount_of, block_name, rounded_up
 from relcli.render.document import Column, CsvRow, Heading, Paragraph, Part, Table, Views
@@ -37,7 +36,7 @@ def _conditions(result: Demonstration) -> Iterator[Part]:
     aged = [
         f"{m.name} at {numbers.duration(m.age, study.time_unit)}"
         for m in study.members(requirement.of)
-        if m.age and not isinstance(m.family, Exponential)
+        if m.age and m.family.ages
     ]
     yield Paragraph(
         f"Each trial is one mission of {length}."

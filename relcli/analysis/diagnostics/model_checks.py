@@ -158,7 +158,7 @@ def _extrapolations(study: Study, times: Sequence[float]) -> Iterator[Caution]:
                     seen[unit.type] = seen[unit.type] + age if added else max(seen[unit.type], age)
     mission = max([study.mission_time or 0.0, *times, *(requirement.at or 0.0 for requirement in study.requirements)])
     for unit in study.components.values():
-        reach = unit.duty * mission + (0 if isinstance(unit.family, Exponential) else unit.age)
+        reach = unit.duty * mission + (unit.age if unit.family.ages else 0)
         if unit.family.timed and unit.prior.known is None and reach > _FAR_BEYOND * seen[unit.type] > 0:
             yield Caution(
                 "extrapolation",

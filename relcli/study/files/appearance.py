@@ -27,10 +27,6 @@ def matches(pattern: re.Pattern[bytes], part: IO[bytes]) -> Iterator[re.Match[by
             tail = chunk[-_LONGEST_TAG:]
 
 
-def _column_index(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters))) - 1
-
-
 @dataclass
 class Appearance:
     """A text file has none."""
@@ -41,11 +37,13 @@ class Appearance:
 
     @classmethod
     def of(cls, worksheet: IO[bytes]) -> "Appearance":
+        from openpyxl.utils import column_index_from_string
+
         found = cls()
         for match in matches(_MARKS, worksheet):
             if match[1]:
-                ranges = found.merged.setdefault(int(match[2]), {})
-                ranges[_column_index(match[1])] = (int(match[4]), _column_index(match[3]))
+                first, last = (column_index_from_string(letters.decode()) - 1 for letters in match.group(1, 3))
+                found.merged.setdefault(int(match[2]), {})[first] = (int(match[4]), last)
             elif b"r" in (place := dict(_PLACE.findall(match[5]))):
                 found.hidden.add(int(place[b"r"]))
             elif len(place) == 2:
@@ -74,6 +72,8 @@ class Appearance:
             text = text_of(row[first]) if first < len(row) else ""
             # An outcome is no cause or count, and anything else that is alone in its row is a banner.
             is_outcome = first in takes_outcomes or meaning_of(text)
-            for index in takes_outcomes if is_outcome else () if is_alone else header.used:
-                if text and first < index <= last:
+            if not text or (is_alone and not is_outcome):
+                continue
+            for index in takes_outcomes if is_outcome else header.used:
+                if first < index <= last:
                     row[index] = row[first]

@@ -28,10 +28,10 @@ class Entry(NamedTuple):
     cells: Sequence[Cell]
 
 
-Rows = Sequence[Entry]
+Entries = Sequence[Entry]
 
 
-def meter_sign(time: Column, labels: Iterable[Column], entries: Rows, blocks: Collection[str]) -> str | None:
+def meter_sign(time: Column, labels: Iterable[Column], entries: Entries, blocks: Collection[str]) -> str | None:
     """What suggests a meter. `labels` are the columns that might say which unit a row is of."""
     if len(entries) < 2:
         return None
@@ -45,9 +45,9 @@ def meter_sign(time: Column, labels: Iterable[Column], entries: Rows, blocks: Co
         units = _grouped(entries, _owners(entries, column))
         each_of_another_unit |= names_units and len(units) == len(entries)
         # A log may have its newest row first.
-        for ordered, most in ((units, 1.0), ([rows[::-1] for rows in units], 0.5)):
-            chance = _chance_of_rising(ordered) / most
-            if chance <= _RARE if names_units else chance <= _VERY_RARE and not _may_be_sorted(ordered, entries):
+        for ordered, orders_tried in ((units, 1), ([rows[::-1] for rows in units], 2)):
+            is_rare = orders_tried * _chance_of_rising(ordered) <= (_RARE if names_units else _VERY_RARE)
+            if is_rare and (names_units or not _may_be_sorted(ordered, entries)):
                 return f"they only rise within each '{column.heading}'"
     if entries[0].survived is None and not each_of_another_unit:
         summaries = _grouped(entries, (entry.block for entry in entries))
@@ -56,7 +56,7 @@ def meter_sign(time: Column, labels: Iterable[Column], entries: Rows, blocks: Co
     return None
 
 
-def _owners(entries: Rows, column: Column) -> Iterator[tuple[str, str]]:
+def _owners(entries: Entries, column: Column) -> Iterator[tuple[str, str]]:
     """A unit's name is often written only on its first row."""
     name = ""
     for entry in entries:
@@ -64,14 +64,14 @@ def _owners(entries: Rows, column: Column) -> Iterator[tuple[str, str]]:
         yield entry.block, name
 
 
-def _grouped(entries: Rows, keys: Iterable[Hashable]) -> list[list[Entry]]:
+def _grouped(entries: Entries, keys: Iterable[Hashable]) -> list[list[Entry]]:
     groups = defaultdict(list)
     for entry, key in zip(entries, keys, strict=True):
         groups[key].append(entry)
     return list(groups.values())
 
 
-def _chance_of_rising(groups: Iterable[Rows]) -> float:
+def _chance_of_rising(groups: Iterable[Entries]) -> float:
     """That unrelated times would be in rising order in every group; 1 if these are not. A meter may stand still."""
     log_orders = 0.0
     for rows in groups:
@@ -82,12 +82,12 @@ def _chance_of_rising(groups: Iterable[Rows]) -> float:
     return math.exp(-log_orders)
 
 
-def _is_sorted(rows: Rows) -> bool:
+def _is_sorted(rows: Entries) -> bool:
     times = [row.time for row in rows]
     return sorted(times) in (times, times[::-1])
 
 
-def _may_be_sorted(groups: Sequence[Rows], entries: Rows) -> bool:
+def _may_be_sorted(groups: Sequence[Entries], entries: Entries) -> bool:
     """Whether these could be lifetimes, sorted as a whole or within each supplier or stress."""
     if all(map(_is_sorted, _grouped(entries, ((entry.block, entry.survived) for entry in entries)))):
         return True

@@ -16,7 +16,7 @@ from relcli.study.files import doubts, foreign
 from relcli.study.files.appearance import Appearance
 from relcli.study.files.cells import Cells, cell_name
 from relcli.study.files.delimited import Delimited
-from relcli.study.files.headings import COUNTS, KEYS, READINGS, Header, Headings
+from relcli.study.files.headings import COUNTS, KEYS, READINGS, SUMMARY, TRIAL_LOG, Header, Headings
 from relcli.study.files.layouts import Layouts
 from relcli.study.files.numbers import MARKS, Numbers
 from relcli.study.files.outcomes import MEANINGS, Outcomes, meaning_of
@@ -83,7 +83,9 @@ def read_record_file(cursor: Cursor, reader: RecordReader) -> tuple[list[Record]
         )
     layouts = Layouts(cells, reader, cursor.reading)
     records = layouts.records(layout, table)
-    log = Log(table.days(spec.date) if layout != READINGS else None, layouts.tallies > _FEW_TALLIES * table.count)
+    log = Log(
+        table.days(spec.date) if layout in (SUMMARY, TRIAL_LOG) else None, layouts.tallies > _FEW_TALLIES * table.count
+    )
     records = [replace(record, log=log) for record in records]
     idle = doubts.idle(records, reader)
     found = (

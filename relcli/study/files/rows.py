@@ -140,7 +140,8 @@ class Table:
         days = read_days(filter(None, [*dates.values(), default]))
         if not days:
             return None
-        by_line = np.full(1 + max(self.lines()), days.get(default, np.nan))
+        last = max([*(line for line, _ in self._single), *(lines[-1] for lines in self._pooled.values())])
+        by_line = np.full(1 + last, days.get(default, np.nan))
         for cell, lines in self._dates.items():
             by_line[[line for line in lines if line < len(by_line)]] = days.get(dates[cell], np.nan)
         return by_line

@@ -69,10 +69,13 @@ class Workbook:
             if kind := foreign.foreign_package(archive):
                 cursor.refuse(f"'{self._source.path}' is {kind}.", foreign.REMEDY, "file")
 
-            def holds(pattern: re.Pattern[bytes]) -> bool:
-                return any(any(matches(pattern, archive.open(name))) for name in archive.namelist())
+            def holds(pattern: re.Pattern[bytes], folder: str = "") -> bool:
+                parts = (name for name in archive.namelist() if name.startswith(folder))
+                return any(any(matches(pattern, archive.open(name))) for name in parts)
 
-            return (True, holds(_TO_BE_CALCULATED), holds(_BY_LIBREOFFICE)) if holds(_FORMULA) else (False,) * 3
+            if not holds(_FORMULA):
+                return False, False, False
+            return True, holds(_TO_BE_CALCULATED), holds(_BY_LIBREOFFICE, "docProps/")
 
     def _open(self, cursor: Cursor, values: bool) -> Any:
         try:
