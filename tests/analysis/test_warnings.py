@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from relcli.analysis.diagnostics.goodness_of_fit import Spells, misfit
+from relcli.analysis.diagnostics.goodness_of_fit import Spells, misfit, same_rate
 from relcli.analysis.diagnostics.homogeneity import Run, departure
 from relcli.model.records import Lifetimes
 from tests.support import sound_studies
@@ -155,6 +155,25 @@ def test_a_weak_subpopulation_found_at_inspections_or_in_a_series():
 def test_timed_trials_are_lifetimes_too(late, misses):
     tests = [{"of": "a", "trials": 300, "failures": f, "duration": t} for t, f in ((100, 15), (10_000, late))]
     assert bool(message(study({"a": gamma(1, 999)}, tests=tests, mission_time=100), "model_misfit")) == misses
+
+
+@pytest.mark.parametrize(("failures", "misses"), [(12, True), (0, False), (1, False)])
+def test_trials_must_show_the_rate_of_the_time_on_test(failures, misses):
+    tests = [
+        {"of": "a", "time": 105_000, "failures": 15},
+        {"of": "a", "trials": 150, "failures": failures, "duration": 10},
+    ]
+    found = message(study({"a": gamma(1, 999)}, tests=tests, mission_time=10), "model_misfit")
+    assert ("No one failure rate" in found) == misses
+
+
+def test_the_test_of_one_rate_keeps_its_level():
+    rng, count, level, low = np.random.default_rng(6), 400, 0.05, 0
+    for _ in range(count):
+        failed = rng.binomial(100, -math.expm1(-0.2))
+        rows = {"survived": np.array([[20.0, 100 - failed]]), "failed_between": np.array([[0, 20.0, failed]])}
+        low += same_rate(Spells.of([Lifetimes(of="a", **rows)], True), 1500, rng.poisson(15)) < level
+    assert stats.binom.ppf(1e-4, count, level) <= low <= stats.binom.isf(1e-4, count, level)
 
 
 def test_failures_that_were_logged_at_the_next_check_are_no_misfit():

@@ -184,6 +184,19 @@ def test_what_may_be_times_of_day(read, heading, last, is_doubted):
     assert ("times of day" in doubts(read(text))) == is_doubted
 
 
+def test_minutes_and_seconds_are_not_taken_for_hours_and_minutes(read):
+    with pytest.raises(relcli.InputError, match=r"2:1: .*heading says minutes and seconds"):
+        read("Run (mm:ss),failures\n12:30,1\n", columns={"time": "Run (mm:ss)"})
+    for heading, cell, hours in (("Run (mm:ss)", "0:12:00", 0.2), ("Run (hh:mm:ss)", "12:30", 12.5)):
+        assert read(f"{heading},failures\n{cell},1\n", columns={"time": heading}).records[0].time == exactly(hours)
+
+
+@pytest.mark.parametrize(("heading", "is_doubted"), [("Cumulative trials", True), ("Shots", False)])
+def test_a_running_total_of_counts(read, heading, is_doubted):
+    loaded = read(f"{heading},failures\n10,1\n20,0\n", "valve", columns={"trials": heading})
+    assert ("running total" in doubts(loaded)) == is_doubted
+
+
 def test_hours_and_minutes_among_minutes_are_doubted(read):
     assert "0:12:30" in doubts(read("Time (min),failures\n12:30,1\n"))
     assert "0:12:30" in doubts(read("Time (min),failures\n0:45,1\n"))

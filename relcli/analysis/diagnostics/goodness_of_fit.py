@@ -15,12 +15,12 @@ import numpy as np
 from scipy import special
 
 from relcli.analysis.results import Caution
-from relcli.analysis.tallies import last_change
+from relcli.analysis.tallies import Tally, last_change
 from relcli.engine.inference import Inference
 from relcli.errors import UntrustworthyError
 from relcli.model.graph import Array
 from relcli.model.lifetimes import merged
-from relcli.model.records import Lifetimes, Opinion, Record, Trials
+from relcli.model.records import Lifetimes, Opinion, Record, TimeOnTest, Trials
 from relcli.model.structure.formula import FAILS, WORKS
 from relcli.model.study import Study
 
@@ -62,6 +62,12 @@ class Spells:
         return float(self.failed_at[:, 2].sum() + self.failed_between[:, 2].sum())
 
     @property
+    def time(self) -> float:
+        """For which the units ran, taking a failure between inspections to have come halfway."""
+        survived, between = (rows[:, 2] @ (rows[:, 1] - rows[:, 0]) for rows in (self.survived, self.failed_between))
+        return float(survived + between / 2)
+
+    @property
     def can_be_tested(self) -> bool:
         """Units that were all inspected once, at one time, fit any curve."""
         return self.failures >= _FEWEST_FAILURES and self.span[0] < self.span[1]
@@ -100,6 +106,7 @@ class Misfit:
 def misfits(inference: Inference) -> Iterator[Caution]:
     study = inference.study
     groups = [(lives[0], Spells.of(lives, lives[0].of in study.components)) for lives in _like_lifetimes(study)]
+    yield from _against_time_on_test(study, groups)
     groups = [(record, spells) for record, spells in groups if spells.can_be_tested]
     for record, spells in groups:
         try:
@@ -129,13 +136,50 @@ def _caution(study: Study, name: str, found: Misfit, is_rounded: bool) -> Cautio
     )
 
 
+def _against_time_on_test(study: Study, groups: Sequence[tuple[Lifetimes, Spells]]) -> Iterator[Caution]:
+    """Only a block with a constant rate has time on test, and its other records must show the same rate."""
+    timed: defaultdict[Hashable, list[TimeOnTest]] = defaultdict(list)
+    for test in study.records:
+        if isinstance(test, TimeOnTest) and study.weight(test):
+            timed[_kind(study, test)].append(test)
+    pairs = [(record, spells, tests) for record, spells in groups if (tests := timed.get(_kind(study, record)))]
+    for record, spells, tests in pairs:
+        tally = Tally.of(tests)
+        if same_rate(spells, tally.time, tally.time_failures) < FALSE_ALARMS / len(pairs):
+            yield Caution(
+                "model_misfit",
+                f"No one failure rate fits the records of '{record.of}': {tally.phrases(study.time_unit)[0]} on test "
+                f"would give {tally.time_failures / tally.time * spells.time:.2g} in its trials and lifetimes, which "
+                f"had {spells.failures:,.0f}. Look for failures at starting, or for what differs between the tests.",
+                (record.of,),
+            )
+
+
+def same_rate(spells: Spells, time: float, failures: float) -> float:
+    """The p-value of a likelihood-ratio test that the spells have the rate of some time on test."""
+    if not (spells.time and failures + spells.failures):
+        return 1.0
+    start, end, counts = spells.failed_between.T
+    exact = np.array([failures, spells.failed_at[:, 2].sum()])
+    exposure = np.array([time, spells.survived[:, 2] @ (spells.survived[:, 1] - spells.survived[:, 0])])
+    within = np.column_stack([np.zeros_like(end), end - start])
+    _, free = _best_factors(exact, exposure, within, counts)
+    _, tied = _best_factors(exact.sum()[None], exposure.sum()[None], within[:, 1:], counts)
+    return float(special.chdtrc(1, 2 * max(free - tied, 0)))
+
+
+def _kind(study: Study, record: Record) -> Hashable:
+    """Records of one kind follow one curve."""
+    unit = study.components.get(record.of)
+    subject = unit.type if unit else (record.of, record.age, frozenset(record.seen.forced.items()))
+    return subject, last_change(study, record.of, record.phase)
+
+
 def _like_lifetimes(study: Study) -> list[list[Lifetimes]]:
     groups: defaultdict[Hashable, list[Lifetimes]] = defaultdict(list)
     for record in study.records:
         if study.weight(record) and (lives := _as_lifetimes(study, record)):
-            unit = study.components.get(record.of)
-            subject = unit.type if unit else (record.of, record.age, frozenset(record.seen.forced.items()))
-            groups[subject, last_change(study, record.of, record.phase)].append(lives)
+            groups[_kind(study, record)].append(lives)
     return list(groups.values())
 
 

@@ -8,7 +8,7 @@ from relcli.errors import InputError, Location
 from relcli.study import fields
 from relcli.study.cursor import Cursor
 from relcli.study.files.headings import COUNTS, NUMBERS, TIMES, Column, Header
-from relcli.study.files.numbers import Numbers
+from relcli.study.files.numbers import Numbers, has_two_parts
 from relcli.study.files.outcomes import Outcomes
 from relcli.study.files.rows import Row
 from relcli.study.files.sheet import HARD_RECALCULATION, BrokenCell, Cell, Formatted, folded, text_of
@@ -17,6 +17,7 @@ from relcli.study.yaml_tree import YamlMap
 T = TypeVar("T")
 
 _NOTHING = frozenset(["", "-", "–", "—", "n/a", "na"])
+_MINUTES_AND_SECONDS = re.compile(r"(?<![:\w])(mm?|min):(ss?|sec)\b", re.IGNORECASE)
 _NO_CAUSE = _NOTHING | {"?", "unknown", "none", "undetermined", "tbd", "not found"}
 
 
@@ -63,10 +64,16 @@ class Cells:
     def to_number(self, key: str, cell: Cell) -> float:
         unit = self.header.keys[key].unit
         if key in TIMES:
-            return self._numbers.time(cell, unit)
+            return self._time(self.header.keys[key], cell)
         if key in COUNTS:
             return fields.count(self._numbers.plain(cell))
         return self._numbers.share(cell, unit) if key == "relevance" else self._numbers.reading(cell, unit)
+
+    def _time(self, column: Column, cell: Cell) -> float:
+        if has_two_parts(cell) and _MINUTES_AND_SECONDS.search(column.heading):
+            cause = f"'{text_of(cell)}' would be read as hours and minutes, but the heading says minutes and seconds."
+            raise ValueError(cause, "Write twelve and a half minutes as 0:12:30.")
+        return self._numbers.time(cell, column.unit)
 
     def number(self, row: Row, key: str) -> float | None:
         cell = row.cells.get(key, "")
@@ -112,9 +119,7 @@ class Cells:
         if key == "failure_times":
             is_number = isinstance(row.cells[key], float | Formatted)
             items = [row.cells[key]] if is_number else re.split(r"[;|]|, ", text)
-            return [
-                self._checked(row, column, item, lambda cell: self._numbers.time(cell, column.unit)) for item in items
-            ]
+            return [self._checked(row, column, item, lambda cell: self._time(column, cell)) for item in items]
         if key == "causes":
             return self._causes(row, column, text)
         if text.isdigit() and text not in self._names["blocks"]:

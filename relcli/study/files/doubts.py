@@ -13,8 +13,8 @@ from relcli.model.graph import Array
 from relcli.model.records import Readings, Record, Trials
 from relcli.study.cursor import keys_of
 from relcli.study.files.cells import Cells, cell_name
-from relcli.study.files.headings import KEYS, LIFE_DATA, SUMMARY, Header, Headings, bare
-from relcli.study.files.meters import Entry, meter_sign
+from relcli.study.files.headings import COUNTS, KEYS, LIFE_DATA, SUMMARY, Header, Headings, bare
+from relcli.study.files.meters import Entry, meter_sign, names_a_meter
 from relcli.study.files.numbers import Numbers
 from relcli.study.files.outcomes import LIFE_OUTCOMES, Outcomes
 from relcli.study.files.rows import Table
@@ -117,6 +117,16 @@ def summed_meter(
             "separate stretches, which would count the same running many times. If a unit has several readings, give "
             "each row the time since its last one. If not, answer this warning under `accepted`."
         )
+
+
+def running_totals(header: Header, table: Table) -> Iterator[str]:
+    """In the other columns that are summed, only the heading can tell."""
+    for key, column in header.keys.items():
+        if key in (*COUNTS, "duration") and table.count > 1 and names_a_meter(column):
+            yield (
+                f"the heading '{column.heading}' speaks of a running total, but its rows were counted one by one. "
+                "Give each row only what it adds."
+            )
 
 
 def times_of_day(header: Header, table: Table) -> Iterator[str]:

@@ -31,11 +31,15 @@ class Entry(NamedTuple):
 Entries = Sequence[Entry]
 
 
+def names_a_meter(column: Column) -> bool:
+    return bool(_METER.search(" ".join(words_of(column.heading))))
+
+
 def meter_sign(time: Column, labels: Iterable[Column], entries: Entries, blocks: Collection[str]) -> str | None:
     """What suggests a meter. `labels` are the columns that might say which unit a row is of."""
     if len(entries) < 2:
         return None
-    if _METER.search(" ".join(words_of(time.heading))):
+    if names_a_meter(time):
         return "their heading says so"
     unit_words = {*_UNIT_WORDS.split(), *map(folded, blocks)}
     each_of_another_unit = False

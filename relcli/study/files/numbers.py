@@ -31,6 +31,13 @@ def _digits(cell: Cell) -> tuple[str, str]:
     return (text[:-1].strip(), "%") if text.endswith("%") else split_unit(text)
 
 
+def has_two_parts(cell: Cell) -> bool:
+    """Whether it was written like 12:30. A spreadsheet stores that as hours and whole minutes."""
+    if isinstance(cell, timedelta):
+        return cell.total_seconds() >= 3600 and cell.total_seconds() % 60 == 0
+    return text_of(cell).count(":") == 1
+
+
 class Numbers:
     """Methods raise ValueError(cause, remedy)."""
 
@@ -102,7 +109,7 @@ class Numbers:
             self.reading_units.add(cell.label if isinstance(cell, Formatted) else unit)
             return value
         if unit == "s":
-            self._doubt_hours_and_minutes(cell, value, heading_unit)
+            self._doubt_hours_and_minutes(cell, heading_unit)
         self.reading_units.add(unit)
         return self.plain(cell, heading_unit)
 
@@ -120,7 +127,7 @@ class Numbers:
         if isinstance(cell, Formatted) and not unit:
             unit = self._unit_in(cell.label)
         elif unit == "s":
-            self._doubt_hours_and_minutes(cell, value, heading_unit or self._clock.unit)
+            self._doubt_hours_and_minutes(cell, heading_unit or self._clock.unit)
         if not unit and ELAPSED_HEADING.fullmatch(heading_unit):
             raise ValueError(f"Under '{heading_unit}', '{text_of(cell)}' has no colon.", "Write it like 12:30.")
         return fields.time(value * self._clock.factor(unit or heading_unit), self._clock, zero=True)
@@ -138,12 +145,9 @@ class Numbers:
         ] = None
         return ""
 
-    def _doubt_hours_and_minutes(self, cell: Cell, seconds: float, unit: str) -> None:
+    def _doubt_hours_and_minutes(self, cell: Cell, unit: str) -> None:
         """Where times are in minutes or seconds, 12:30 may have been meant as 12½ minutes."""
-        has_two_parts = text_of(cell).count(":") == 1 or (
-            isinstance(cell, timedelta) and seconds >= 3600 and seconds % 60 == 0
-        )
-        if has_two_parts and any(Clock(unit).same_as(Clock(short)) for short in ("min", "s")):
+        if has_two_parts(cell) and any(Clock(unit).same_as(Clock(short)) for short in ("min", "s")):
             self.doubts[
                 f"times like 12:30 were read as hours and minutes, though others are in {unit}. "
                 "If they are minutes and seconds, write them like 0:12:30."

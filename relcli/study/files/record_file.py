@@ -96,6 +96,7 @@ def read_record_file(cursor: Cursor, reader: RecordReader) -> tuple[list[Record]
         *doubts.idle_keys(header, idle),
         *doubts.unmatched_words(outcomes),
         *doubts.summed_meter(header, layout, table, cells, outcomes, reader.names, log.days),
+        *doubts.running_totals(header, table),
         *doubts.times_of_day(header, table),
         *doubts.reading_units(header, numbers, records, reader),
         *(doubts.unseen(workbook, header, table) if workbook else ()),
