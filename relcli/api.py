@@ -1,7 +1,7 @@
 """relcli from Python. What is here is a promise to later releases; everything else may change."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from os import PathLike
@@ -11,16 +11,18 @@ from typing import Any, Literal, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from relcli.analysis.assessment.assess import assess as assess_study
 from relcli.analysis.assessment.joint_draws import joint_hazards
 from relcli.analysis.findings import VerdictKind
+from relcli.analysis.over import assess_over
 from relcli.engine.summaries import Summary
 from relcli.limits import MAX_DRAWS, MIN_DRAWS
 from relcli.model.diagram import SYSTEM
 from relcli.model.study import Study
-from relcli.render.views.run import run_json
+from relcli.model.sweep import Sweep
+from relcli.render.views.over import run_command_json
 from relcli.settings import DEFAULT_DRAWS, DEFAULT_SEED, Settings
 from relcli.study.load import as_it_stood, load_study
+from relcli.study.questions import asked_value, read_sweep
 from relcli.study.reading import fields
 from relcli.study.reading.clock import Clock
 
@@ -38,9 +40,9 @@ class Verdict:
 class Result:
     """An assessed study."""
 
-    def __init__(self, study: Study, settings: Settings) -> None:
+    def __init__(self, study: Study, settings: Settings, sweep: Sweep | None = None) -> None:
         self._settings = settings
-        self._assessment = assess_study(study, settings)
+        self._assessment, self._over = assess_over(study, settings, sweep)
 
     @property
     def blocks(self) -> list[str]:
@@ -67,7 +69,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """What `relcli run --format json` prints."""
-        return run_json(self._assessment).model_dump()
+        return run_command_json(self._assessment, self._over).model_dump()
 
     @cached_property
     def _hazards(self) -> dict[str, NDArray[np.float64]]:
@@ -91,6 +93,8 @@ def assess(
     at: Sequence[float | str] = (),
     through: str | None = None,
     as_of: date | str | None = None,
+    under: Mapping[str, float | str] | None = None,
+    over: tuple[str, str | Sequence[float | str]] | None = None,
 ) -> Result:
     """Raises InputError for a mistake in the study, and UntrustworthyError where there is no answer to rely on."""
     if not MIN_DRAWS <= draws <= MAX_DRAWS:
@@ -101,4 +105,6 @@ def assess(
         raise ValueError("dates are read with the study: give as_of to load, or give assess the file")
     study = study if isinstance(study, Study) else load(study, as_of=as_of)
     times = tuple(fields.time(time, Clock(study.time_unit), zero=True) for time in at)
-    return Result(as_it_stood(study, through), Settings(int(seed), int(draws), times))
+    asked = [(name, asked_value(study, name, value)) for name, value in (under or {}).items()]
+    study = as_it_stood(replace(study, mission=study.mission.under(asked)), through)
+    return Result(study, Settings(int(seed), int(draws), times), read_sweep(study, *over) if over else None)

@@ -18,3 +18,6 @@ MAX_ROWS = 2_000_000
 MAX_COLUMNS = 2_000
 MAX_COUNT = 10**15
 MAX_SAVED_VALUES = 50_000_000  # draws × blocks
+MAX_MIXED_MISSIONS = 256  # combinations of the levels of all mixes
+MAX_LOTS = 1_000
+MAX_SWEPT_VALUES = 100  # of --over

@@ -13,7 +13,7 @@ from relcli.analysis.findings import Assessment
 from relcli.engine.estimates import Estimate
 from relcli.model.diagram import describe_block
 from relcli.model.metrics import metric_of
-from relcli.model.mission import Usage
+from relcli.model.mission import Conditions, Usage
 from relcli.model.records import Opinion, Record
 from relcli.model.study import Component, Study
 from relcli.settings import Settings
@@ -55,7 +55,7 @@ def _shared(tables: Sequence[Mapping[str, Estimate]]) -> list[str]:
 
 
 _DETAIL = ", in detail"
-_NOT_EVIDENCE = ("where", "places", "note", "date", "log", "rows")
+_NOT_EVIDENCE = ("where", "places", "note", "date", "log", "rows", "last_row")
 
 
 def _inputs(study: Study) -> Iterable[tuple[str, str]]:
@@ -71,6 +71,13 @@ def _inputs(study: Study) -> Iterable[tuple[str, str]]:
         yield f"diagram of {name}", describe_block(block)
     for name, population in study.populations.items():
         yield f"population {name}", population.describe()
+    for name, condition in study.effects.conditions.items():
+        if condition.reference is not None:
+            yield f"reference of {name}", condition.label(condition.reference)
+    for name, value in study.mission.conditions.under:
+        yield f"{name} in the mission", ", ".join(study.effects.describe(Conditions(under=((name, value),))))
+    for effect in study.effects:
+        yield f"effect {effect.name}", study.effects.statement(effect)
     by_block: dict[str, list[Record | Opinion]] = {}
     for record in (*study.records, *study.opinions):
         by_block.setdefault(record.of, []).append(record)
@@ -89,7 +96,8 @@ def _inputs(study: Study) -> Iterable[tuple[str, str]]:
     for r in study.requirements:
         at = f" at {r.at:.10g}" if r.at else ""
         claim = f"{r.metric} of {r.of} {metric_of(r).better} {r.threshold:.10g}{at}"
-        yield f"requirement {r.name}", f"{claim}, confidence {r.confidence:g}"
+        under = study.effects.describe(Conditions(under=r.under))
+        yield f"requirement {r.name}", ", ".join([claim, *under, f"confidence {r.confidence:g}"])
 
 
 def _component(component: Component) -> Iterable[tuple[str, str]]:

@@ -8,7 +8,9 @@ from relcli.analysis.classical.figures import Classical
 from relcli.analysis.classical.tallies import Tally
 from relcli.engine.estimates import Estimate
 from relcli.engine.summaries import Marginal, Summary
+from relcli.model.conditions import Condition, Value
 from relcli.model.diagram import SYSTEM
+from relcli.model.effects import Effect, EffectKey
 from relcli.model.metrics import is_on_the_mission
 from relcli.model.study import Requirement, Study
 from relcli.model.warnings import DOUBT_CODES, Acceptance, Code
@@ -53,10 +55,38 @@ class CurvePoint:
 
 @dataclass(frozen=True)
 class PriorAndPosterior:
-    """A probability that the records can move: a fix's effectiveness, or a beta factor."""
+    """A number that the records can move: a fix's effectiveness, a beta factor, or an unknown of an effect."""
 
     prior: Summary | None
     posterior: Summary
+
+
+@dataclass(frozen=True)
+class EffectResult:
+    effect: Effect
+    unknowns: Mapping[EffectKey, PriorAndPosterior]
+    tested: frozenset[EffectKey]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConditionEvidence:
+    """A block's records at one value of a condition, or in a bin of values."""
+
+    condition: Condition
+    block: str
+    low: Value
+    high: Value
+    is_stated: bool  # or else they are at the reference because they say nothing
+    records: int
+    tally: Tally
+    expected: float | None  # failures, at the posterior median; None where some record is discounted
+    tail: float  # the chance of a count so far from those expected, on its own side
+    finding: str
+
+    @property
+    def label(self) -> str:
+        high = self.condition.label(self.high)
+        return high if self.low == self.high else f"{self.low:.6g} to {high}"
 
 
 @dataclass(frozen=True)
@@ -79,7 +109,7 @@ class ComponentResult:
     """What is reported of a component beyond its reliability."""
 
     stated_prior: StatedPrior
-    parameters: Mapping[str, Summary]
+    parameters: Mapping[str, Summary | None]  # None for a time that differs between the levels of a mix
     fit: Mapping[str, float]  # the parameters by maximum likelihood
     mixture: tuple[MixtureShare, ...]
     fixes: Mapping[str, PriorAndPosterior]  # by phase
@@ -128,12 +158,24 @@ class Assessment:
     requirements: tuple[RequirementResult, ...]
     warnings: tuple[StudyWarning, ...] = ()
     populations: Mapping[str, Mapping[str, Summary]] = field(default_factory=dict)
+    effects: Mapping[str, EffectResult] = field(default_factory=dict)
+    evidence: tuple[ConditionEvidence, ...] = ()
     single_points_of_failure: tuple[str, ...] = ()
     system: Marginal = field(repr=False)  # of its cumulative hazard, for further questions
 
     @property
     def verdicts(self) -> list[VerdictKind]:
         return [result.verdict for result in self.requirements]
+
+    @property
+    def passing(self) -> list[Requirement]:
+        return [result.requirement for result in self.requirements if result.verdict == "pass"]
+
+    @property
+    def medians(self) -> dict[EffectKey, float]:
+        """Of the unknowns of the effects."""
+        unknowns = (entry for result in self.effects.values() for entry in result.unknowns.items())
+        return {key: moved.posterior.median for key, moved in unknowns if moved.posterior.median}
 
     def doubts(self, requirement: Requirement) -> list[StudyWarning]:
         """The warnings that a verdict stands under, accepted or not. Records tie blocks together, so most reach all."""

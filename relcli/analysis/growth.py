@@ -65,16 +65,18 @@ def growth(study: Study, settings: Settings) -> Growth:
     )
     records = system_records(study)
     whole = [record for record in records if not record.seen.forced]
+    # A change of conditions would pass for growth, or hide it.
+    like = [record for record in whole if study.is_as_asked(SYSTEM, record)]
+    left_out = {
+        "tested only part of the system": len(records) - len(whole),
+        "ran under other conditions than the mission's": len(whole) - len(like),
+    }
+    notes = [f"It leaves out {count} of the records, which {why}." for why, count in left_out.items() if count]
     try:
-        partial = len(records) - len(whole)
-        return Growth(
-            study,
-            phases,
-            crow_amsaa(whole),
-            f"It leaves out {partial} of the records, which tested only part of the system." if partial else "",
-        )
+        return Growth(study, phases, crow_amsaa(like), " ".join(notes))
     except TooFewRecordsError as error:
-        return Growth(study, phases, None, f"There is no Crow-AMSAA fit: {error}.")
+        notes = notes[-1:] if len(like) < len(whole) else []
+        return Growth(study, phases, None, " ".join([f"There is no Crow-AMSAA fit: {error}.", *notes]))
 
 
 def _phase(whole: Study, index: int, settings: Settings) -> PhaseResult:

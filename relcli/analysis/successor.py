@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from relcli.analysis.carried_records import as_asked_now, carried_records, tied_by_effects
 from relcli.engine.inference import Inference, proper_inference
-from relcli.errors import InputError, Problem
 from relcli.model.graph import Node
 from relcli.model.hazard import failure_probability
 from relcli.model.mission import Conditions
@@ -17,7 +17,6 @@ from relcli.model.priors.base import Prior
 from relcli.model.priors.conjugate import Beta, Gamma
 from relcli.model.priors.mixture import ExactMixturePosterior, Mixture
 from relcli.model.priors.scalar import Fixed
-from relcli.model.records import Lifetimes, Opinion, Record
 from relcli.model.study import Component, Study
 from relcli.numerics.arrays import Array
 from relcli.numerics.distribution import Distribution
@@ -47,17 +46,18 @@ class Successor:
     new: Study
     priors: Mapping[str, Inherited]  # by type
     common_causes: Mapping[str, Inherited]
+    tied: Sequence[str]  # the types that keep their priors and records because of an effect
 
 
 def successor(study: Study, settings: Settings) -> Successor:
     inference = proper_inference(study, settings)
     quantities = inference.quantities
-    simple = [unit for unit in study.types if unit.family.has_one_parameter]
-    carried = [unit for unit in study.types if not unit.family.has_one_parameter]
-    records, opinions = _own_records(study, carried)
-    # The hazard of one demand, or of one unit of time.
-    hazards = {unit.name: quantities.block(unit.name, study.mission.at(1.0).on_the_bench()) for unit in simple}
-    shares = {unit.name: quantities.common_cause(unit.name) for unit in study.types if unit.common_cause}
+    tied = tied_by_effects(inference)
+    simple = [unit for unit in study.types if unit.family.has_one_parameter and unit.name not in tied]
+    carried = [unit for unit in study.types if not unit.family.has_one_parameter or unit.name in tied]
+    records, opinions = carried_records(study, carried, tied)
+    hazards = {unit.name: quantities.own_hazard(unit.name) for unit in simple}
+    shares = {u.name: quantities.common_cause(u.name) for u in study.types if u.common_cause and u.name not in tied}
     is_rate = {hazards[unit.name]: unit.family.runs for unit in simple} | dict.fromkeys(shares.values(), False)
     stated = {node: _in_closed_form(inference, node, is_rate[node]) for node in is_rate}
     wanted = {node: max(settings.fewer_draws, settings.draws // 5) for node, prior in stated.items() if prior is None}
@@ -72,19 +72,26 @@ def successor(study: Study, settings: Settings) -> Successor:
     priors = {name: inherit(node) for name, node in hazards.items()}
     priors |= {unit.name: Inherited(study.design(unit.name)[1].prior, None) for unit in carried}
     common_causes = {name: inherit(node) for name, node in shares.items()}
+    populations = {priors[unit.name].prior.population_name for unit in carried}
     new = Study(
         name=f"After {study.name}",
         time_unit=study.time_unit,
-        mission=replace(study.mission, conditions=replace(study.mission.conditions, phase=0)),
+        mission=replace(
+            study.mission, conditions=Conditions(under=as_asked_now(study, study.mission.conditions.under))
+        ),
         credible_level=study.credible_level,
         components={name: _heir(study, unit, priors[unit.type]) for name, unit in study.components.items()},
         diagram=study.diagram,
         records=records,
         opinions=opinions,
-        requirements=study.requirements,
+        requirements=tuple(replace(each, under=as_asked_now(study, each.under)) for each in study.requirements),
+        populations={name: population for name, population in study.populations.items() if name in populations},
+        effects=study.effects,
         costs=study.costs,
-    ).with_common_causes(lambda kind, model: replace(model, prior=common_causes[kind.name].prior))
-    return Successor(study, new, priors, common_causes)
+    ).with_common_causes(
+        lambda kind, model: model if kind.name in tied else replace(model, prior=common_causes[kind.name].prior)
+    )
+    return Successor(study, new, priors, common_causes, tuple(name for name in priors if name in tied))
 
 
 def _heir(study: Study, unit: Component, inherited: Inherited) -> Component:
@@ -146,41 +153,3 @@ def _candidates(draws: Array, is_rate: bool) -> Iterator[Beta | Gamma]:
             yield (
                 Gamma(*elicitation.gamma_through(stated)) if is_rate else Beta(*elicitation.beta_through(stated)[::-1])
             )
-
-
-def _own_records(study: Study, carried: Sequence[Component]) -> tuple[tuple[Record, ...], tuple[Opinion, ...]]:
-    """No prior form holds these posteriors, so their priors and records go along; unless that would lose something."""
-    problems = []
-    kept: set[Record] = set()
-    for kind in carried:
-        since = max(study.design(kind.name)[0], 0)
-        touching = [
-            record
-            for record in (*study.records, *(opinion.imagined for opinion in study.opinions))
-            if record.phase >= since and any(unit.type == kind.name for unit in study.taking_part(record))
-        ]
-        is_fixed = any(change.effectiveness for phase, change in study.changes(kind.name) if phase >= since)
-        if is_fixed or any(study.diagram.resolve(record.of) not in study.components for record in touching):
-            what = "a fix" if is_fixed else "records of a larger block"
-            cause = f"No prior form can hold what {what} told of the {kind.family.name} component '{kind.name}'."
-            problems.append(Problem(kind.where, cause, "Build on this study with `extends`, which loses nothing."))
-        kept.update(touching)
-    if problems:
-        raise InputError(problems)
-    weighted = (replace(r, relevance=study.weight(r), conditions=_unphased(r)) for r in study.records if r in kept)
-    records = (part for record in weighted for part in _by_age(study, record))
-    imagined = (opinion.imagined for opinion in study.opinions if opinion.imagined in kept)
-    return tuple(records), tuple(Opinion(replace(trials, conditions=_unphased(trials))) for trials in imagined)
-
-
-def _unphased(record: Record) -> Conditions:
-    return replace(record.conditions, phase=0)
-
-
-def _by_age(study: Study, record: Record) -> list[Record]:
-    """A record that is written in a study has one age for all its units."""
-    if not isinstance(record, Lifetimes) or record.entries is None:
-        return [record]
-    (unit,) = study.taking_part(record)
-    duty = study.mission_of(record, 1.0).exposure(unit.usage).time
-    return [replace(record.entering_at(entry), age=record.age + duty * entry) for entry in np.unique(record.entries)]

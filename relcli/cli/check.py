@@ -38,6 +38,7 @@ def check(
     level: options.Level = None,
     through: options.Through = None,
     as_of: options.AsOf = None,
+    under: options.Under = None,
     seed: options.Seed = DEFAULT_SEED,
     draws: options.Draws = DEFAULT_DRAWS,
     form: options.OutputFormat = Format.TABLE,
@@ -60,7 +61,7 @@ def check(
     for path in find_studies(paths, everywhere=strict):
         inputs.append(str(path))
         try:
-            study = open_study(path, through, level, as_of)
+            study = open_study(path, through, level, as_of, under)
             inputs += [file.path for file in study.files]
             results.append(gate.check(str(path), study, Settings(seed, draws), robust, strict))
             statuses += [_STATUSES[verdict] for verdict in results[-1].verdicts]

@@ -17,6 +17,7 @@ def compare(
     level: options.Level = None,
     through: options.Through = None,
     as_of: options.AsOf = None,
+    under: options.Under = None,
     everything: options.Everything = False,
     seed: options.Seed = DEFAULT_SEED,
     draws: options.Draws = DEFAULT_DRAWS,
@@ -39,7 +40,7 @@ def compare(
     found, settings = find_studies(paths), Settings(seed, draws)
     if prior_sensitivity:
         results, status = each_study(
-            found, lambda path: priors.prior_sensitivity(open_study(path, through, level, as_of), settings)
+            found, lambda path: priors.prior_sensitivity(open_study(path, through, level, as_of, under), settings)
         )
         if results:
             show(sensitivity_views([result for _, result in results], everything), form)
@@ -48,7 +49,7 @@ def compare(
         raise InputError.at(
             NOWHERE, "There is only one study to compare.", "Name two or more, or add --prior-sensitivity."
         )
-    studies, status = each_study(found, lambda path: open_study(path, through, level, as_of))
+    studies, status = each_study(found, lambda path: open_study(path, through, level, as_of, under))
     if status == Status.DONE:
         show(comparison_views(comparison.compare([study for _, study in studies], settings), everything), form)
     return status

@@ -8,6 +8,7 @@ def growth(
     level: options.Level = None,
     through: options.Through = None,
     as_of: options.AsOf = None,
+    under: options.Under = None,
     seed: options.Seed = DEFAULT_SEED,
     draws: options.Draws = DEFAULT_DRAWS,
     form: options.OutputFormat = Format.TABLE,
@@ -22,4 +23,4 @@ def growth(
     from relcli.cli.inputs import open_study
     from relcli.render.views.growth import growth_views
 
-    show(growth_views(analysis.growth(open_study(path, through, level, as_of), Settings(seed, draws))), form)
+    show(growth_views(analysis.growth(open_study(path, through, level, as_of, under), Settings(seed, draws))), form)

@@ -47,6 +47,7 @@ def init(
     ] = None,
     through: options.Through = None,
     as_of: options.AsOf = None,
+    under: options.Under = None,
     seed: options.Seed = DEFAULT_SEED,
     draws: options.Draws = DEFAULT_DRAWS,
 ) -> None:
@@ -63,7 +64,7 @@ def init(
         remedy = "Give at most one FILE, and one of --example and --from."
         raise InputError.at(NOWHERE, "Two of these options say the same thing differently.", remedy)
     table = source if source and source.suffix.lower() in _TABLES and not looks_like_a_study(source) else None
-    for option, value in (("--through", through), ("--as-of", as_of)):
+    for option, value in (("--through", through), ("--as-of", as_of), ("--under", under)):
         if value and (table or not source):
             raise InputError.at(NOWHERE, f"{option} needs --from, with a study.", "Name one, or leave this out.")
     if sheet and not table:
@@ -88,7 +89,7 @@ def init(
         from relcli.cli.inputs import open_study
         from relcli.render.views.init import successor_document, successor_yaml
 
-        result = successor(open_study(source, through, as_of=as_of), Settings(seed, draws))
+        result = successor(open_study(source, through, as_of=as_of, asked=under), Settings(seed, draws))
         files, report = {target: successor_yaml(result).encode()}, successor_document(result)
     else:
         files = {target: examples[name].read_bytes()} | _companions(examples[name], target.parent)

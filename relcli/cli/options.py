@@ -36,3 +36,11 @@ AsOf = Annotated[
 ]
 OutputFormat = Annotated[Format, typer.Option("--format", case_sensitive=False, help="How to print the result.")]
 Everything = Annotated[bool, typer.Option("--all", help="Show every block, however many there are.")]
+Under = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME=VALUE", help="Ask at this value of a condition, in place of the mission's. Repeatable."),
+]
+Over = Annotated[
+    str | None,
+    typer.Option(metavar="NAME=A..B", help="Repeat the question as a condition, or `age`, varies: A..B, or A,B,C."),
+]

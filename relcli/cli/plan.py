@@ -31,8 +31,13 @@ def plan(
     budget: Annotated[
         str | None, typer.Option(metavar="B", help="Find the tests that buy the most for this, by the study's costs.")
     ] = None,
+    test_under: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help="The tests run at this value of a condition. Repeatable."),
+    ] = None,
     through: options.Through = None,
     as_of: options.AsOf = None,
+    under: options.Under = None,
     seed: options.Seed = DEFAULT_SEED,
     draws: options.Draws = DEFAULT_DRAWS,
     form: options.OutputFormat = Format.TABLE,
@@ -48,7 +53,7 @@ def plan(
     """
     from relcli.analysis.planning import further_tests
     from relcli.analysis.planning.demonstration import planner
-    from relcli.cli.inputs import open_study, option_value, time_value
+    from relcli.cli.inputs import condition_values, open_study, option_value, time_value
     from relcli.render.views.further_tests import further_views
     from relcli.render.views.plan import demonstration_views
     from relcli.study.reading import fields
@@ -64,20 +69,21 @@ def plan(
         raise InputError.at(NOWHERE, "--failures belongs to a given test.", "Add --trials or --time.")
     if trials is not None and (failures or 0) > trials:
         raise InputError.at(NOWHERE, f"There cannot be {failures} failures in {trials} trials.", "Allow fewer.")
-    study, settings = open_study(path, through, as_of=as_of), Settings(seed, draws)
+    study, settings = open_study(path, through, as_of=as_of, asked=under), Settings(seed, draws)
+    tested = condition_values("--test-under", test_under, study)
     if add or budget is not None:
         named = None if requirement is None else _requirement(study, requirement)
         if budget is not None:
             result = further_tests.spend_budget(
-                study, settings, named, option_value("--budget", budget, fields.positive)
+                study, settings, named, option_value("--budget", budget, fields.positive), tested
             )
         else:
-            result = further_tests.add_tests(study, settings, named, *_amounts(study, add or []))
+            result = further_tests.add_tests(study, settings, named, *_amounts(study, add or []), tested)
         show(further_views(result), form)
         return
     target = _requirement(study, requirement)
     amount = trials if time is None else time_value("--time", time, study)
-    plans = planner(study, settings, target, timed=None if amount is None else time is not None)
+    plans = planner(study, settings, target, None if amount is None else time is not None, tested)
     show(demonstration_views(plans.shortest() if amount is None else plans.given(amount, failures or 0)), form)
 
 

@@ -23,6 +23,8 @@ def report(
     level: options.Level = None,
     through: options.Through = None,
     as_of: options.AsOf = None,
+    under: options.Under = None,
+    over: options.Over = None,
     seed: options.Seed = DEFAULT_SEED,
     draws: options.Draws = DEFAULT_DRAWS,
 ) -> None:
@@ -41,7 +43,7 @@ def report(
     from relcli.cli.inputs import open_study
     from relcli.render.report.sections import draw_page
 
-    study = open_study(path, through, level, as_of)
+    study = open_study(path, through, level, as_of, under)
     inputs = [file.path for file in study.files]
     if output.suffix.lower() in (".pdf", ".doc", ".docx"):
         raise InputError.at(

@@ -16,6 +16,8 @@ def run(
     level: options.Level = None,
     through: options.Through = None,
     as_of: options.AsOf = None,
+    under: options.Under = None,
+    over: options.Over = None,
     save_draws: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="Write joint draws of every block's reliability.")
     ] = None,
@@ -27,21 +29,22 @@ def run(
     """Assess a study. Exits 0 whatever the verdict.
 
     \b
-    Example:
+    Examples:
       relcli run ship.yaml --at "15 days" --level 90%
+      relcli run stockpile.yaml --over storage=0..30
     """
-    from relcli.analysis.assessment.assess import assess
     from relcli.analysis.assessment.joint_draws import check_size, joint_hazards, reliabilities
+    from relcli.analysis.over import assess_over
     from relcli.cli.files import check_target, write_file
-    from relcli.cli.inputs import open_study, time_value
-    from relcli.render.views.run import run_views
+    from relcli.cli.inputs import open_study, sweep_value, time_value
+    from relcli.render.views.over import run_views
 
-    study = open_study(path, through, level, as_of)
+    study = open_study(path, through, level, as_of, under)
     settings = Settings(seed, draws, tuple(time_value("--at", text, study, zero=True) for text in at or ()))
     if save_draws:
         check_target(save_draws, (file.path for file in study.files))
         check_size(study, settings)
-    assessment = assess(study, settings)
+    assessment, swept = assess_over(study, settings, None if over is None else sweep_value(over, study))
     if save_draws:
         from relcli.render.formats.csv_text import draws_csv, fits_a_worksheet
 
@@ -49,4 +52,4 @@ def run(
         write_file(save_draws, draws_csv(columns))
         if not fits_a_worksheet(columns):
             complain(f"{save_draws}: This has more rows or columns than a spreadsheet holds. Read it with a script.")
-    show(run_views(assessment, everything), form)
+    show(run_views(assessment, swept, everything), form)

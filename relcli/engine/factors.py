@@ -140,6 +140,10 @@ class Factors:
         scopes = {id(scope): scope for scope in map(self._scope, nodes)}
         return list(dict.fromkeys(cluster for scope in scopes.values() for cluster in scope.clusters))
 
+    def is_tested(self, unknown: Unknown) -> bool:
+        """Whether it is in the likelihood."""
+        return unknown in self._cluster_of or bool(self._own.get(unknown))
+
     def cluster_of(self, unknown: Unknown) -> Cluster | None:
         return self._cluster_of.get(unknown)
 

@@ -1,5 +1,6 @@
 """A study's posterior as the analyses use it: exact where it can be, and sampled otherwise."""
 
+import copy
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -35,6 +36,12 @@ class Inference:
         """With lifetimes thinned as far as the posterior itself shows to be harmless."""
         tried = (cls(factorise(Quantities(study, cells)), seed) for cells in CELLS)
         return next(each for each in tried if all(map(each._is_harmless, each.factors.errors)))
+
+    def asking(self, study: Study) -> "Inference":
+        """The same posterior, for a study that differs only in its mission's conditions and in its requirements."""
+        other = copy.copy(self)
+        other.study, other.quantities = study, self.quantities.asking(study)
+        return other
 
     def _is_harmless(self, error: Node) -> bool:
         """An error in the log-likelihood does nothing if it is the same wherever the posterior has weight."""

@@ -4,6 +4,7 @@ One number then keeps the digits of both R and Q = 1 − R, however close either
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -46,6 +47,13 @@ def thinned(hazard: Array, factor: Array) -> Array:
     """H once the failure probability is multiplied by `factor`. Past a probability of 1, failure is certain."""
     fails = failure_probability(hazard)
     return from_odds(np.maximum(reliability(hazard) + (1 - factor) * fails, 0), factor * fails)
+
+
+def mixed(hazards: Sequence[Array], shares: Sequence[float]) -> Array:
+    """H of the mean reliability."""
+    works = sum(share * reliability(value) for share, value in zip(shares, hazards, strict=True))
+    fails = sum(share * failure_probability(value) for share, value in zip(shares, hazards, strict=True))
+    return from_odds(np.asarray(works), np.asarray(fails))
 
 
 def since(end: Array, start: Array) -> Array:

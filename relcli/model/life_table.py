@@ -4,6 +4,7 @@ An exact time is a very short interval around it, which gives the density of any
 Hazards keep their relative precision, so the error of that is about 1e-9.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -11,13 +12,16 @@ import numpy as np
 
 from relcli.model.records import Lifetimes
 from relcli.numerics.arrays import Array, merged
-from relcli.numerics.condensing import FEW_ROWS, condensed, covering, thinned
+from relcli.numerics.condensing import FEW_ROWS, condensed, covering, gauss_rules, thinned
 
 _HALF_WIDTH = 2e-5  # of that interval, as a share of the time: rounding and curvature then cost about the same
 # A unit of spread in ln time counts as this many in ln width, on which a likelihood depends far more gently.
 _TIME_OVER_WIDTH = 2.0
 # Into which rows of several times are thinned: at first, if that proves too rough, and to keep every row.
 CELLS = (32, 128, 10**9)
+# Rows over conditions start with fewer cells, since the sampler must evaluate them where quadrature would do otherwise.
+_FEWER_OVER_CONDITIONS = 4
+_FEW_OVER_CONDITIONS = 64  # rows, which are not worth thinning in several coordinates
 
 Weighted = Sequence[tuple[Lifetimes, float]]
 
@@ -55,6 +59,19 @@ class LifeTable:
             np.concatenate([failed, _thinned_by_entry(between, cells)]),
         )
 
+    @classmethod
+    def over_conditions(cls, records: Weighted, places: Array, has_entries: bool, cells: int) -> "LifeTable":
+        """With each record's `places` in the first columns, and then each row's entry if any has one."""
+        size = places.shape[1]
+        exact, survived, between = _spans(records, places)
+        survived = survived[survived[:, -2] > survived[:, size]]
+        slopes = _time_on_conditions(np.concatenate([exact, np.delete(between, -3, axis=1)]), size)
+        exact, survived, between = (
+            thinned_over_conditions(rows if has_entries else np.delete(rows, size, axis=1), size, cells, slopes)
+            for rows in (exact, survived, between)
+        )
+        return cls(survived, np.concatenate([np.column_stack([exact[:, :-2], _around(exact[:, -2:])]), between]))
+
     @property
     def rows(self) -> int:
         return sum(map(len, (self.survived, self.failed, self.watched, self.ended)))
@@ -72,11 +89,13 @@ class LifeTable:
         return float(np.median(np.concatenate([self.failed[:, -2], self.ended[:, -2]])))
 
 
-def _spans(records: Weighted) -> list[Array]:
+def _spans(records: Weighted, places: Array | None = None) -> list[Array]:
+    """`places` has a row for each record, to go before each of its own."""
     tables = []
     for parts in zip(*(record.spans for record, _ in records), strict=True):
-        rows = np.concatenate(parts)
-        rows[:, -1] *= np.repeat([weight for _, weight in records], [len(part) for part in parts])
+        rows, sizes = np.concatenate(parts), [len(part) for part in parts]
+        rows[:, -1] *= np.repeat([weight for _, weight in records], sizes)
+        rows = rows if places is None else np.column_stack([np.repeat(places, sizes, axis=0), rows])
         tables.append(merged(rows[rows[:, -1] > 0]))
     return tables
 
@@ -122,3 +141,45 @@ def _thinned_by_entry(rows: Array, cells: int) -> Array:
         with_zero = np.column_stack([np.zeros(len(kept)), kept])
         parts.append(with_zero[:, [*np.cumsum(pattern), -1]])
     return np.concatenate(parts)
+
+
+def _time_on_conditions(failures: Array, size: int) -> Array:
+    """The slopes of ln time on the first columns, by least squares."""
+    if len(failures) <= size + 1:
+        return np.zeros(size)
+    centred = failures[:, :size] - failures[:, :size].mean(axis=0)
+    return np.asarray(np.linalg.lstsq(centred, np.log(failures[:, -2]), rcond=None)[0], dtype=float)
+
+
+def thinned_over_conditions(rows: Array, size: int, cells: int, slopes: Array | None = None) -> Array:
+    """Rows of `size` conditions, rising times and a weight.
+
+    A likelihood depends mostly on k times the time. So with `slopes`, a row is placed by how far its time is from what
+    is usual under its conditions.
+    """
+    if cells == CELLS[-1] or not len(rows):
+        return rows
+    varying = np.flatnonzero(np.ptp(rows[:, :-1], axis=0))
+    if len(varying) == 1 and varying[0] < size:
+        bins = cells // 16 * math.ceil(len(rows) ** 0.25 / 3)  # the error of a rule grows with its rows' number
+        rule = gauss_rules(rows[:, [varying[0], -1]], bins)
+        kept = np.repeat(rows[:1], len(rule), axis=0)
+        kept[:, [varying[0], -1]] = rule
+        return kept
+    is_distinct = np.diff(rows[:, size:-1], prepend=0) > 0
+    parts = []
+    for pattern in np.unique(is_distinct, axis=0):
+        part = rows[(is_distinct == pattern).all(axis=1)]
+        log_times = np.log(part[:, size:-1][:, pattern])
+        unusual = log_times[:, -1:] - (0 if slopes is None else (part[:, :size] @ slopes)[:, None])
+        widths = np.log(np.maximum(np.diff(log_times), 1e-12))
+        points = np.column_stack([_TIME_OVER_WIDTH * _standardised(unusual), _standardised(part[:, :size]), widths])
+        is_few = len(part) <= _FEW_OVER_CONDITIONS
+        parts.append(part if is_few else thinned(part, points, cells // _FEWER_OVER_CONDITIONS))
+    return np.concatenate(parts)
+
+
+def _standardised(columns: Array) -> Array:
+    """Without those that do not vary."""
+    varying = columns[:, np.ptp(columns, axis=0) > 0]
+    return np.asarray(varying / varying.std(axis=0))

@@ -27,29 +27,28 @@ class OverTime:
     """Evaluates nodes that depend on the placeholder `clock` at many times, a block of them at once."""
 
     clock: Node
-    since: Node | None  # a second placeholder, which takes the first column of the rows
+    leading: tuple[Node, ...]  # further placeholders, which take the first columns of the rows
     inputs: tuple[Node, ...]  # what they need that does not depend on those
     program: Program
 
     @classmethod
-    def of(cls, clock: Node, outputs: Sequence[Node], since: Node | None = None) -> Self:
-        timed = {clock, since or clock}
+    def of(cls, clock: Node, outputs: Sequence[Node], leading: Sequence[Node] = ()) -> Self:
+        timed = {clock, *leading}
         for node in ancestry(outputs):
             if timed.intersection(node.inputs):
                 timed.add(node)
         used = [*outputs, *(source for node in ancestry(outputs) if node in timed for source in node.inputs)]
         inputs = tuple(node for node in dict.fromkeys(used) if node not in timed)
-        return cls(clock, since, inputs, Program(outputs, inputs))
+        return cls(clock, tuple(leading), inputs, Program(outputs, inputs))
 
     def blocks(self, rows: Array, values: Sequence[Array]) -> Iterator[tuple[Array, list[list[Array]]]]:
         """The rows' weights, and for each of their times the outputs, of shape (rows, draws)."""
-        draws = max(value.shape[-1] for value in values)
+        draws = max((value.shape[-1] for value in values), default=1)
         given = dict(zip(self.inputs, values, strict=True))
         step = max(_BLOCK // draws, 1)
         for first in range(0, len(rows), step):
             *times, weights = rows[first : first + step].T
-            if self.since:
-                given[self.since] = times.pop(0)[:, None]
+            given |= {holder: times.pop(0)[:, None] for holder in self.leading}
             results = [self.program(given | {self.clock: column[:, None]}) for column in times]
             yield weights, [[np.broadcast_to(value, (len(weights), draws)) for value in outputs] for outputs in results]
 

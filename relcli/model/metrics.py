@@ -99,7 +99,7 @@ def metric_of(requirement: Requirement) -> Metric:
 
 def requirement_node(quantities: Quantities, requirement: Requirement) -> Node:
     """The quantity that must stay below `limit`."""
-    return metric_of(requirement).node(quantities, requirement.of, quantities.study.mission.at(requirement.at))
+    return metric_of(requirement).node(quantities, requirement.of, quantities.study.mission_for(requirement))
 
 
 def limit(requirement: Requirement) -> float:
@@ -109,4 +109,5 @@ def limit(requirement: Requirement) -> float:
 def is_on_the_mission(study: Study, requirement: Requirement) -> bool:
     """Whether it is on the headline figure: the system's reliability over the mission."""
     is_reliability = (requirement.of, requirement.metric) == (SYSTEM, Reliability.name)
-    return is_reliability and study.mission.at(requirement.at) == study.mission
+    asked, mission = study.mission_for(requirement), study.mission
+    return is_reliability and asked.time == mission.time and study.values_for(SYSTEM, asked) == study.values_for(SYSTEM)

@@ -4,10 +4,14 @@ Nodes are cached, and records pooled, by these values whole. A field that is add
 differs in it, with no key to update.
 """
 
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
-from typing import Self
+from typing import Self, TypeAlias
 
+from relcli.model.conditions import Asked, Mix
 from relcli.model.graph import Constant, Node, scale
+
+Setting: TypeAlias = Asked | Node  # a node is a placeholder, to evaluate many values of a number at once
 
 
 @dataclass(frozen=True)
@@ -15,6 +19,14 @@ class Conditions:
     """What holds for all the units of a block at once."""
 
     phase: int = 0  # an index into the study's phases, which says what designs and fixes are in place
+    under: tuple[tuple[str, Setting], ...] = ()  # by name, in alphabetical order. The rest are at their reference.
+
+    def with_values(self, values: Iterable[tuple[str, Setting]]) -> Self:
+        return replace(self, under=tuple(sorted((dict(self.under) | dict(values)).items())))
+
+    @property
+    def mixes(self) -> dict[str, Mix]:
+        return {name: value for name, value in self.under if isinstance(value, Mix)}
 
 
 @dataclass(frozen=True)
@@ -57,6 +69,10 @@ class Mission:
     def at(self, time: float | None) -> Self:
         """Of another length, if one is given."""
         return self if time is None else replace(self, time=time, clock=None, since=None)
+
+    def under(self, values: Iterable[tuple[str, Setting]]) -> Self:
+        """With other values for some conditions."""
+        return replace(self, conditions=self.conditions.with_values(values))
 
     def over(self, clock: Node, since: Node | None = None) -> Self:
         return replace(self, time=1.0, clock=clock, since=since)

@@ -105,3 +105,19 @@ class Since(Operation):
 
     def __call__(self, end: Array, start: Array) -> Array:
         return hazard.since(end, start)
+
+
+@dataclass(frozen=True)
+class Mixed(Operation):
+    """The hazard of a mission that is one of several, by their shares."""
+
+    shares: tuple[float, ...]
+
+    def __call__(self, *values: Array) -> Array:
+        return hazard.mixed(values, self.shares)
+
+
+@dataclass(frozen=True)
+class Exponentiate(Operation):
+    def __call__(self, value: Array) -> Array:
+        return np.exp(value)

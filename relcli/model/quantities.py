@@ -1,19 +1,24 @@
 """A study's unknowns, and the nodes that give any block's hazard from them."""
 
+import copy
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 from relcli.errors import Location
+from relcli.model.conditions import combinations
 from relcli.model.diagram import SYSTEM
+from relcli.model.effects import EffectKey
 from relcli.model.families.base import Parameter
-from relcli.model.graph import Constant, Node, Unknown, apply, natural, product
+from relcli.model.graph import Constant, Node, Unknown, apply, natural, product, scale, total
+from relcli.model.laws import Regression, Scatter
 from relcli.model.life_table import CELLS
-from relcli.model.mission import Mission
-from relcli.model.operations import Multiply, Operation, Since, ToFailureProbability
+from relcli.model.mission import Conditions, Mission
+from relcli.model.operations import Mixed, Multiply, Operation, Since, ToFailureProbability
 from relcli.model.priors.base import Prior
 from relcli.model.priors.conjugate import UNIFORM_SYSTEM, Gamma
+from relcli.model.priors.lots import Lot, Spread
 from relcli.model.records import Readings, Record
 from relcli.model.structure.formula import FAILS, WORKS, Event, Formula, Known, Paths
 from relcli.model.structure.gates import Gate, KOutOfN
@@ -31,14 +36,15 @@ class Design(NamedTuple):
 class Owner(NamedTuple):
     """What an unknown belongs to."""
 
-    role: Literal["design", "fix", "common cause", "population"]
-    name: str  # of the component type, or of the population
+    role: Literal["design", "fix", "common cause", "population", "effect"]
+    name: str  # of the component type, the population or the effect
     phase: int | None = None  # of the redesign (−1 for the original), or of the fix
+    effect: EffectKey | None = None  # of the effect
 
     @property
     def key(self) -> str:
         """Names its stream of random numbers. Another text would give every seed other draws."""
-        parts = (None if self.role == "design" else self.role, self.name, self.phase)
+        parts = (None if self.role == "design" else self.role, self.name, self.phase, self.effect)
         return repr(tuple(part for part in parts if part is not None))
 
 
@@ -58,6 +64,13 @@ class Quantities:
         self._nodes: dict[Hashable, Node] = {}
         self._unit_counts: dict[int, int] = {}
         self._designs: dict[Owner, Design] = {}
+        self._under: dict[Hashable, tuple[Node, Node | None]] = {}
+
+    def asking(self, study: Study) -> "Quantities":
+        """With the same nodes, for a study that differs only in its mission's conditions and in its requirements."""
+        other = copy.copy(self)
+        other.study = study
+        return other
 
     def block(self, name: str, mission: Mission | None = None) -> Node:
         """A block's cumulative hazard, by default over the study's mission."""
@@ -65,9 +78,30 @@ class Quantities:
 
     def hazard(self, formula: Formula, mission: Mission, name: str) -> Node:
         """`name` is the block to blame if the formula is too tangled."""
-        return self.of_tree(self.logic.tree(formula, name), mission)
+        tree = self.logic.tree(formula, name)
+        missions, shares = self.unmixed(formula, mission)
+        nodes = [self.of_tree(tree, each) for each in missions]
+        return (
+            nodes[0] if len(nodes) == 1 else self._once((Mixed(shares), *nodes), lambda: apply(Mixed(shares), *nodes))
+        )
+
+    def unmixed(self, formula: Formula, mission: Mission) -> tuple[list[Mission], tuple[float, ...]]:
+        """The missions that a mix of levels is made of, as far as they differ for a formula; and their shares."""
+        if not (mixes := mission.conditions.mixes):
+            return [mission], (1.0,)
+        study = self.study
+        felt = study.effects.conditions_on(study.components[event.name].type for event in formula.events())
+        choices = list(combinations({name: mix for name, mix in mixes.items() if name in felt}))
+        return [mission.under(levels.items()) for levels, _ in choices], tuple(share for _, share in choices)
+
+    def mean_over(self, nodes: list[Node], shares: tuple[float, ...]) -> Node:
+        """Of a quantity in the missions of a mix."""
+        if len(nodes) == 1:
+            return nodes[0]
+        return self._once((shares, *nodes), lambda: total([scale(*pair) for pair in zip(nodes, shares, strict=True)]))
 
     def of_tree(self, tree: Formula, mission: Mission) -> Node:
+        """In a mission that is no mix."""
         if (tree, mission) not in self._nodes:
             match operator := tree.operator:
                 case Event():
@@ -98,7 +132,9 @@ class Quantities:
         if not self.has_constant_rate(formula):
             return None
         # Flattened, so that a unit named twice adds its rate once without a decision diagram.
-        return self.hazard(self.logic.formulas.series(self._rate_parts(formula)), mission.at(1.0), name)
+        flat = self.logic.formulas.series(self._rate_parts(formula))
+        missions, shares = self.unmixed(flat, mission.at(1.0))
+        return self.mean_over([self.hazard(flat, each, name) for each in missions], shares)
 
     def _rate_parts(self, formula: Formula) -> list[Formula]:
         formulas = self.logic.formulas
@@ -131,9 +167,53 @@ class Quantities:
             self._designs[owner] = Design(prior, self._declare(owner, label, prior, component.prior_where))
         return self._designs[owner]
 
-    def parameters(self, name: str) -> dict[str, Parameter]:
-        prior, parameters = self.design(name)
-        return self.study.components[name].family.parameters(parameters, prior, self.left_by_fixes(name))
+    def parameters(self, name: str) -> dict[str, Parameter | None]:
+        """Under the mission's conditions. None for one that differs between the levels of a mix."""
+        study, prior = self.study, self.design(name).prior
+        family, conditions = study.components[name].family, study.exposure(study.components[name]).conditions
+        if not conditions.mixes:
+            parameters, fixes = self._in_service(name, conditions)
+            return dict(family.parameters(parameters, prior, fixes))
+        at_reference = family.parameters(self.design(name).parameters, prior, self.left_by_fixes(name))
+        return {key: None if parameter.is_a_time else parameter for key, parameter in at_reference.items()}
+
+    def effect(self, key: EffectKey) -> Node:
+        """An effect's parameter, or one level's factor."""
+        effect = self.study.effects.by_name[key.effect]
+        label = " ".join(filter(None, [key.effect, key.kind and f"on {key.kind}", key.level and f"({key.level})"]))
+        owner, law = Owner("effect", key.effect, effect=key), effect.law
+        if not isinstance(law, Scatter):
+            return self._declare(owner, label, law.priors[key.level], effect.where)
+        if key.level is None:
+            return self._declare(owner, label, Spread(law.prior), effect.where)
+        sd = self.effect(key._replace(level=None))
+        prior = Lot(sd.value.item() if isinstance(sd, Constant) else None)
+        return self._declare(owner, label, prior, effect.where, tuple(sd.unknowns))
+
+    def factor(self, name: str, conditions: Conditions) -> Node | None:
+        """A component's k under conditions that are settled and no mix, if any effect acts there."""
+        effects, k = self.study.effects, None
+        for key, value in effects.keys(self.study.components[name].type, conditions):
+            node, law = self.effect(key), effects.by_name[key.effect].law
+            k = self._times(k, self._regressed(law, node, value) if isinstance(law, Regression) else node)
+        return k
+
+    def _regressed(self, law: Regression, parameter: Node, value: object) -> Node:
+        assert isinstance(value, float | Node)
+        at = value if isinstance(value, Node) else Constant(value)
+        return self._once((law, parameter, value), lambda: apply(law, parameter, at))
+
+    def _in_service(self, name: str, conditions: Conditions) -> tuple[Node, Node | None]:
+        """A type's parameters under some conditions, and the factor on its failures that is still to be applied."""
+        unit, k = self.study.components[name], self.factor(name, conditions)
+        parameters, fixes = self.design(name, conditions.phase).parameters, self.left_by_fixes(name, conditions.phase)
+        if k and (parameters, fixes, k) not in self._under:
+            self._under[parameters, fixes, k] = unit.family.under(parameters, fixes, k)
+        return self._under[parameters, fixes, k] if k else (parameters, fixes)
+
+    def own_hazard(self, name: str) -> Node:
+        """Of one demand, or one unit of time, of a type that has no other parameter; with its fixes and no effect."""
+        return self.study.components[name].family.with_factor(self.design(name).parameters, self.left_by_fixes(name))
 
     def effectiveness(self, name: str, phase: int) -> Node:
         """−ln of the effectiveness of a component's fix in a phase."""
@@ -186,20 +266,22 @@ class Quantities:
         exposure = self.study.exposure(unit, mission)
 
         def make() -> Node:
-            factor = self.left_by_fixes(unit.name, exposure.conditions.phase)
+            parameters, factor = self._in_service(unit.name, exposure.conditions)
             if share := self.share(event):
                 factor = self._times(factor, share)
-            return unit.family.hazard(self.design(unit.name, exposure.conditions.phase).parameters, exposure, factor)
+            return unit.family.hazard(parameters, exposure, factor)
 
         # Units of one type that go through the same have the same hazard.
         return self._once((replace(event, name=unit.type), exposure), make)
 
-    def _declare(self, owner: Owner, name: str, prior: Prior, where: Location) -> Node:
+    def _declare(
+        self, owner: Owner, name: str, prior: Prior, where: Location, parents: tuple[Unknown, ...] = ()
+    ) -> Node:
         def make() -> Node:
             if (known := prior.known) is not None:
                 return Constant(known)
-            parents = self.population(prior.population_name).unknowns if prior.population_name else ()
-            unknown = Unknown(owner.key, name, prior, where, tuple(parents))
+            population = self.population(prior.population_name).unknowns if prior.population_name else ()
+            unknown = Unknown(owner.key, name, prior, where, (*parents, *population))
             self.unknowns[unknown] = owner
             return natural(unknown)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Self, TypeAlias
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 
@@ -66,6 +66,18 @@ class Meter:
     ends_at_a_failure: bool = False  # nothing else says how long it was watched
 
 
+class LastRow(NamedTuple):
+    """Of the rows that a record was made from, for telling which lot came last."""
+
+    day: float | None = None  # None if some row has no date; NaN if the dates cannot be read
+    line: int = 0
+
+    def or_later(self, other: "LastRow") -> "LastRow":
+        if self.day is None or other.day is None:
+            return LastRow(None, max(self.line, other.line))
+        return max(self, other)
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class _Test:
     """What every kind of record has. `compare=False` marks a field in which records may differ and be added up."""
@@ -82,6 +94,7 @@ class _Test:
     places: Mapping[str, Location] = field(default_factory=dict, compare=False)  # of single keys, where they are known
     log: Log | None = field(default=None, compare=False)
     rows: tuple[FileRows, ...] = field(default=(), compare=False)  # in its file, but for those that tally outcomes
+    last_row: LastRow = field(default=LastRow(), compare=False)
 
     @property
     def phase(self) -> int:
@@ -186,6 +199,11 @@ class Lifetimes(_Test):
     def longest(self) -> float:
         tables = (self.failed_at, self.survived, self.failed_between) if self.entries is None else self.spans
         return max(float(rows[:, -2].max(initial=0)) for rows in tables)
+
+    def as_time_on_test(self) -> TimeOnTest:
+        """Of a block with a constant rate, whose failures all have their times."""
+        common = {part.name: getattr(self, part.name) for part in fields(_Test)}
+        return TimeOnTest(**common, time=self.time_survived, failures=self.failures)
 
     def with_age_as_entry(self) -> Self:
         """The same record, provided that whatever ages in it runs all the time."""

@@ -7,9 +7,12 @@ from functools import cached_property
 
 from relcli.errors import NOWHERE, Location
 from relcli.model.common_cause import CommonCause
+from relcli.model.conditions import Under
 from relcli.model.diagram import SYSTEM, Diagram
+from relcli.model.effects import Effects
 from relcli.model.families.base import Family
-from relcli.model.mission import Exposure, Mission, Usage
+from relcli.model.lots import latest_lot
+from relcli.model.mission import Conditions, Exposure, Mission, Usage
 from relcli.model.priors.base import Prior
 from relcli.model.priors.population import Population
 from relcli.model.records import Opinion, Record, latest_day
@@ -60,6 +63,7 @@ class Phase:
     carry_over: float = 1.0
     until: date | None = None  # its last day
     changes: Mapping[str, Change] = field(default_factory=dict)
+    under: Under = ()  # its records have these already
     where: Location = field(default=NOWHERE, compare=False)
 
 
@@ -72,6 +76,7 @@ class Requirement:
     at: float | None = None  # the mission time unless stated; None if the metric, or the study, has no time
     confidence: float = 0.8
     goal: float | None = None
+    under: Under = ()  # in place of the mission's values
     where: Location = field(default=NOWHERE, compare=False)
 
 
@@ -122,6 +127,7 @@ class Study:
     requirements: tuple[Requirement, ...] = ()
     prior_sets: Mapping[str, Mapping[str, Prior]] = field(default_factory=dict)
     populations: Mapping[str, Population] = field(default_factory=dict)
+    effects: Effects = field(default_factory=Effects)
     costs: Mapping[str, float] = field(default_factory=dict)
     accepted: tuple[Acceptance, ...] = ()
     files: tuple[InputFile, ...] = ()
@@ -173,12 +179,51 @@ class Study:
 
     def mission_of(self, record: Record, time: float = 0.0) -> Mission:
         """What a record's block was put through, for so long."""
-        return Mission(time, record.conditions, record.age, is_bench_test=record.of in self.components)
+        conditions = self._settled(record.of, record.conditions)
+        return Mission(time, conditions, record.age, is_bench_test=record.of in self.components)
+
+    def mission_for(self, requirement: Requirement) -> Mission:
+        return self.mission.at(requirement.at).under(requirement.under)
+
+    def conditions_on(self, block: str) -> tuple[str, ...]:
+        """The names of those that affect it."""
+        if block not in self._conditions_on:
+            self._conditions_on[block] = self.effects.conditions_on(member.type for member in self.members(block))
+        return self._conditions_on[block]
+
+    @cached_property
+    def _conditions_on(self) -> dict[str, tuple[str, ...]]:
+        return {}
+
+    def _settled(self, block: str, conditions: Conditions) -> Conditions:
+        return self.effects.settled(conditions, self.conditions_on(block)) if self.effects else conditions
+
+    def values_for(self, block: str, mission: Mission | None = None) -> Conditions:
+        """The values of the conditions that affect a block, by default in the study's mission."""
+        return Conditions(under=self._settled(block, (mission or self.mission).conditions).under)
+
+    def is_as_asked(self, block: str, record: Record) -> bool:
+        """Whether a record matches the mission in every condition that affects a block."""
+        return not self.effects or self.values_for(block, Mission(conditions=record.conditions)) == self.values_for(
+            block
+        )
+
+    def bears_on(self, record: Record, condition: str) -> bool:
+        """Whether a condition affects any unit that a record exercised."""
+        if not record.seen.forced:
+            return condition in self.conditions_on(record.of)
+        return condition in self.effects.conditions_on(unit.type for unit in self.taking_part(record))
+
+    def with_latest_lots(self) -> "Study":
+        """Which lot is the latest is kept apart from the records, so that leaving some out asks no other question."""
+        of_lots = {name: [r for r in self.records if self.bears_on(r, name)] for name in self.effects.lots}
+        latest = {name: latest_lot(name, records) for name, records in of_lots.items() if records}
+        return replace(self, effects=replace(self.effects, latest=latest))
 
     def as_it_matters(self, block: str, mission: Mission) -> Mission:
         """Without what makes no difference to a block. Two missions are alike for it exactly if this is equal."""
         phase = self.last_change(block, mission.conditions.phase)
-        mission = replace(mission, conditions=replace(mission.conditions, phase=phase))
+        mission = replace(mission, conditions=replace(self._settled(block, mission.conditions), phase=phase))
         mission = mission if self.runs(block) else mission.at(0.0)
         return mission if self.ages(block) else replace(mission, age=0.0)
 
@@ -201,7 +246,7 @@ class Study:
             records=records,
             opinions=tuple(opinion for opinion in self.opinions if opinion.imagined.phase <= phase),
             latest_day=latest_day(records),
-        )
+        ).with_latest_lots()
 
     def phase_on(self, day: date) -> int:
         """The phase whose dates hold a day. One without `until` has begun once it has a record."""

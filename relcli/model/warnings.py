@@ -13,6 +13,7 @@ DoubtCode = Literal[
     "thin_prior",
     "passes_on_prior",
     "projection",
+    "effect_untested",
     "record_file",
     "suspect_dates",
 ]

@@ -41,6 +41,16 @@ def condensed(rows: Array, bins: int = _BINS) -> Array:
     return np.concatenate([_gauss_rule(part, _NODES_PER_BIN) for part in parts])
 
 
+def gauss_rules(rows: Array, bins: int) -> Array:
+    """As `condensed`, for sorted (x, weight) rows and a function that is smooth in x itself."""
+    low, width = rows[0, 0], np.ptp(rows[:, 0])
+    # A time whose logarithm runs from 0 to 1.
+    times = np.column_stack([np.exp((rows[:, 0] - low) / width), rows[:, 1]])
+    parts = np.split(times, np.searchsorted(rows[:, 0], low + width * np.arange(1, bins) / bins))
+    rule = np.concatenate([_gauss_rule(part, _NODES_PER_BIN) for part in parts])
+    return np.column_stack([low + width * np.log(rule[:, 0]), rule[:, 1]])
+
+
 def _gauss_rule(rows: Array, size: int) -> Array:
     """As in Golub and Welsch (1969)."""
     if len(rows) <= size:

@@ -42,6 +42,10 @@ class Transport(ABC):
     def __call__(self, z: Array, *parents: Array) -> Mapped:
         """`z` has shape (scores, draws)."""
 
+    def spread(self, *parents: Array) -> Array | float:
+        """What the scores are multiplied by, where the parents act in no other way."""
+        return 1.0
+
 
 def normal_log_density(z: Array) -> Array:
     return -0.5 * z * z - LOG_ROOT_TWO_PI

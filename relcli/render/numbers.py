@@ -108,6 +108,18 @@ def interval(summary: Summary) -> str:
     )
 
 
+def median_and_interval(summary: Summary | None) -> str:
+    """To three digits, which is all that a factor needs."""
+    if summary is None:
+        return ""
+    figures = (
+        (summary.median, summary.median_mcse),
+        (summary.lower, summary.lower_mcse),
+        (summary.upper, summary.upper_mcse),
+    )
+    return "{} ({} to {})".format(*(number(value, error, 3) for value, error in figures))
+
+
 def chance(estimate: Estimate, beside: float | None = None) -> str:
     """A probability in per cent. It gets the digits that it takes to tell it from `beside`."""
     value, error = 100 * estimate.value, 100 * estimate.mcse

@@ -1,12 +1,14 @@
 """The conclusions of an assessment, in sentences."""
 
 import math
+from collections.abc import Sequence
 from datetime import date
 
 from relcli.analysis.findings import Assessment, RequirementResult, StudyWarning
 from relcli.engine.estimates import Estimate
 from relcli.model.diagram import SYSTEM
 from relcli.model.metrics import metric_of
+from relcli.model.mission import Conditions
 from relcli.model.records import Opinion
 from relcli.model.study import Requirement, Study
 from relcli.render import numbers
@@ -20,6 +22,22 @@ ROUGH = "~: not to be trusted, since it rests on a tail that the draws could not
 def at_time(study: Study, block: str = SYSTEM, time: float | None = None) -> str:
     time = time or study.mission.time
     return f" at {numbers.duration(time, study.time_unit)}" if time and study.runs(block) else ""
+
+
+def under(study: Study, requirement: Requirement | None = None, but: str = "") -> str:
+    """The conditions that affect the system, or a requirement's block, in brackets."""
+    block, mission = (requirement.of, study.mission_for(requirement)) if requirement else (SYSTEM, study.mission)
+    values = tuple(entry for entry in study.values_for(block, mission).under if entry[0] != but)
+    return f" ({'; '.join(study.effects.describe(Conditions(under=values)))})" if values else ""
+
+
+def at_the_reference(study: Study) -> str:
+    """What the priors describe, to follow a noun."""
+    values = [
+        f"the median {name}" if condition.reference is None else condition.describe(condition.reference)
+        for name, condition in study.effects.conditions.items()
+    ]
+    return f", for {numbers.joined(values)}" if values else ""
 
 
 def level(study: Study) -> str:
@@ -46,16 +64,18 @@ def on_clock(study: Study, block: str) -> str:
     return f"{study.time_unit} {clock(study, block)}".strip()
 
 
-def subject(study: Study, requirement: Requirement) -> str:
+def subject(study: Study, requirement: Requirement, but: str = "") -> str:
+    """`but` is a condition to leave out."""
     metric = metric_of(requirement)
     thing = f"system {metric.label}" if requirement.of == SYSTEM else f"the {metric.label} of {requirement.of}"
-    return thing + at_time(study, requirement.of, requirement.at) if metric.depends_on_time else thing
+    time = at_time(study, requirement.of, requirement.at) if metric.depends_on_time else ""
+    return thing + time + under(study, requirement, but)
 
 
-def claim(study: Study, requirement: Requirement) -> str:
+def claim(study: Study, requirement: Requirement, but: str = "") -> str:
     metric = metric_of(requirement)
     unit = f" {on_clock(study, requirement.of)}" if metric.unit == "time" else ""
-    return f"{subject(study, requirement)} {metric.verb} {numbers.stated(requirement.threshold)}{unit}"
+    return f"{subject(study, requirement, but)} {metric.verb} {numbers.stated(requirement.threshold)}{unit}"
 
 
 def in_words(figure: str) -> str:
@@ -73,7 +93,10 @@ def figure(study: Study, requirement: Requirement, estimate: Estimate, exact: bo
 
 def under_warnings(assessment: Assessment, requirement: Requirement) -> str:
     """A clause that names the warnings that a verdict stands under, or nothing."""
-    doubts = assessment.doubts(requirement)
+    return under_these(assessment.doubts(requirement))
+
+
+def under_these(doubts: Sequence[StudyWarning]) -> str:
     unanswered = list(dict.fromkeys(warning.code for warning in doubts if not warning.answers))
     accepted = [code for code in dict.fromkeys(warning.code for warning in doubts) if code not in unanswered]
     kinds = [
@@ -108,7 +131,7 @@ def verdict(assessment: Assessment, result: RequirementResult) -> Paragraph:
 def system_reliability(assessment: Assessment) -> Paragraph:
     study, system = assessment.study, assessment.blocks[SYSTEM]
     text = (
-        f"System reliability{at_time(study)}{through(study)} is "
+        f"System reliability{at_time(study)}{under(study)}{through(study)} is "
         f"{numbers.mean_reliability(system.posterior, system.failure_probability)}"
     )
     if system.posterior.sd:

@@ -9,6 +9,7 @@ Error = Annotated[
     float | None,
     Field(description="The Monte Carlo standard error of that figure: 0 if exact, null if it is not to be trusted."),
 ]
+Under = dict[str, float | str | dict[str, float]]  # a number, a level, or the shares of a mix
 Verdict = Literal["pass", "fail", "undecided"]
 
 
@@ -73,6 +74,7 @@ class StatedRequirementJson(Json):
     threshold: float = Field(description="The value to be bettered.")
     at: float | None = Field(description="The time at which it is required, if its metric has one.")
     confidence: float = Field(description="How probable that must be.")
+    under: Under = Field(description="The conditions in which it differs from the mission.")
 
 
 class RequirementJson(StatedRequirementJson):

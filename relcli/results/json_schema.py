@@ -10,10 +10,10 @@ from relcli.results.check import CheckJson, ValidationJson
 from relcli.results.compare import ComparisonJson, SensitivityJson
 from relcli.results.growth import GrowthJson
 from relcli.results.plan import DemonstrationJson, FurtherTestsJson
-from relcli.results.run import RunJson
+from relcli.results.run import RunCommandJson
 
 RESULTS: dict[str, Any] = {
-    "run": RunJson,
+    "run": RunCommandJson,
     "check": CheckJson,
     "compare": ComparisonJson | SensitivityJson,
     "growth": GrowthJson,

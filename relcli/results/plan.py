@@ -9,6 +9,7 @@ from relcli.results.common import (
     ProvenanceJson,
     RequirementJson,
     StatedRequirementJson,
+    Under,
     Verdict,
     Versioned,
     WarningJson,
@@ -43,7 +44,10 @@ class RatingJson(Json):
         description="That the goal, or else the threshold, is met, given a fail."
     )
     posterior_producer_risk_mcse: Error
-    classical: Amount | None = Field(description="The trials or time needed with no prior and no earlier records.")
+    classical: Amount | None = Field(
+        description="The trials or time needed with no prior and no earlier records. "
+        "Null where --test-under makes that depend on a prior."
+    )
     trusted: bool = Field(description="False where the plan lies too far in the posterior's tail.")
 
 
@@ -68,6 +72,7 @@ class DemonstrationJson(Versioned):
     requirement: PlannedRequirementJson = Field(description="The one that is planned for.")
     other_requirements: list[RequirementJson] = Field(description="As they stand today.")
     warnings: list[WarningJson] = Field(description="Of the study today.")
+    test_under: Under = Field(description="The conditions in which the tests differ from the requirement's.")
     plans: list[TrialsPlanJson | TimePlanJson] = Field(
         description="The shortest for each number of failures, or the one given."
     )
@@ -89,6 +94,7 @@ class FurtherTestsJson(PurchaseJson, Versioned):
 
     name: str = Field(description="The study's.")
     of: str = Field(description="The block whose uncertainty is measured.")
+    test_under: Under = Field(description="The conditions in which the tests differ from the mission.")
     budget: float | None = Field(description="As given.")
     sd_now: float | None = Field(description="The standard deviation of its reliability today.")
     sd_now_mcse: Error

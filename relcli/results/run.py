@@ -15,6 +15,7 @@ from relcli.results.common import (
     Versioned,
     WarningJson,
 )
+from relcli.results.effects import ConditionJson, EffectJson
 
 
 class CurvePointJson(SummaryJson):
@@ -66,7 +67,9 @@ class BlockJson(Json):
     prior_worth: dict[str, float] | None = Field(
         description="The `trials`, or the `time` and `failures`, that a beta or gamma prior is worth."
     )
-    parameters: dict[str, SummaryJson] = Field(description="Those of its model, by name.")
+    parameters: dict[str, SummaryJson | None] = Field(
+        description="Those of its model, by name. A life is null under a mix of levels."
+    )
     curve: list[CurvePointJson] = Field(description="For each --at.")
     classical: ClassicalJson = Field(description="The figures with no prior.")
     importance: ImportanceJson | None = Field(description="To the system. Null for a block that is not in it.")
@@ -116,6 +119,43 @@ class RunJson(Versioned):
     populations: dict[str, dict[str, SummaryJson]] = Field(
         description="The parameters of each population that has members."
     )
+    conditions: dict[str, ConditionJson] = Field(description="By name, each with its value in the question.")
+    effects: dict[str, EffectJson] = Field(description="By name.")
     single_points_of_failure: list[str] = Field(description="The units and common causes that alone fail the system.")
     record_files: list[RecordFileJson] = Field(description="What was read from each.")
     run: MethodJson = Field(description="How this was computed.")
+
+
+class OverPointJson(RunJson):
+    """The system and the requirements at one value."""
+
+    value: float | str = Field(description="The value.")
+
+
+class LimitJson(Json):
+    """Where one requirement passes within the range."""
+
+    requirement: str = Field(description="Its name.")
+    passes: Literal["below", "above", "throughout", "nowhere", "between", "outside"] = Field(
+        description="Where, with respect to `value` and `until`."
+    )
+    value: float | None = Field(
+        description="Where its probability first crosses its confidence. Null if it never does."
+    )
+    mcse: Error
+    until: float | None = Field(description="Where it crosses back.")
+    until_mcse: Error
+    warnings: list[WarningJson] = Field(description="Those of the answer there, or else at the ends of the range.")
+
+
+class OverJson(Json):
+    name: str = Field(description="The condition, or `age`.")
+    unit: str | None = Field(description="Of its values.")
+    points: list[OverPointJson] = Field(description="For each value, or each step of the range.")
+    limits: list[LimitJson] = Field(description="For each requirement. Empty for a list of values.")
+
+
+class RunCommandJson(RunJson):
+    """The assessment of one study."""
+
+    over: OverJson | None = Field(description="With --over.")

@@ -14,6 +14,7 @@ from relcli.model.mission import Conditions, Mission
 from relcli.model.quantities import Quantities
 from relcli.model.records import Opinion, Record, latest_day
 from relcli.model.study import InputFile, Phase, RecordFile, Study
+from relcli.study import questions
 from relcli.study.files.bill import PartsList
 from relcli.study.layers import Layers, read_layers
 from relcli.study.reading.cursor import Cursor
@@ -23,6 +24,7 @@ from relcli.study.sections import programme
 from relcli.study.sections.blocks import read_diagram
 from relcli.study.sections.calendar import Calendar, read_half_life
 from relcli.study.sections.components import ComponentSpec, Parts, read_parts
+from relcli.study.sections.conditions import Values
 from relcli.study.sections.records import RecordReader
 from relcli.study.sections.requirements import missing_metrics, read_requirements
 
@@ -37,22 +39,27 @@ def load_study(source: Path | Mapping[str, Any], folder: Path = Path(), as_of: d
 
     before = len(reading.problems)
     stated = layers.last_with("requirements").items(lambda study: study.requirements)
+    reading.conditions = list(layers.entries(lambda study: study.conditions))
     requirements = read_requirements(stated, names, mission)
     sound = len(reading.problems) == before and not layers.is_doubtful("requirements")
     populations = layers.entries(lambda study: study.populations)
-    parts = read_parts(components, populations, requirements if sound else None)
+    parts = read_parts(components, populations, list(requirements) if sound else None)
     _check_mission_time(layers, parts)
 
     before = len(reading.problems)
     diagram = read_diagram(definitions, parts, bought.quantities, loose)
     diagram_is_sound = len(reading.problems) == before and not parts.unknown_model
+    values = Values(questions.read_effects(layers, parts, diagram if diagram_is_sound else None, names))
     inherited = _inherited_phase(layers)
     phases = programme.read_phases(
-        [item for layer in layers.layers for item in layer.items(lambda study: study.phases)], parts, inherited
+        [item for layer in layers.layers for item in layer.items(lambda study: study.phases)], parts, values, inherited
     )
     phase_names = None if phases is None or layers.is_doubtful("phases") else [phase.name for phase in phases]
     calendar = Calendar(as_of, _half_life(layers), phases or ())
-    tests, reports, files = _records(layers, RecordReader(parts, diagram, names, phase_names, calendar=calendar))
+    reader = RecordReader(parts, diagram, names, phase_names, calendar=calendar, values=values)
+    before = len(reading.problems)
+    tests, reports, files = _records(layers, reader)
+    records_are_sound = len(reading.problems) == before and phases is not None
     records = tuple(test for test in tests if not isinstance(test, Opinion) and calendar.keeps(test))
     prior_sets = programme.read_prior_sets(layers.entries(lambda study: study.prior_sets), parts)
     costs = programme.read_costs(layers.entries(lambda study: study.costs), names)
@@ -79,6 +86,7 @@ def load_study(source: Path | Mapping[str, Any], folder: Path = Path(), as_of: d
         requirements=tuple(requirements),
         prior_sets=prior_sets,
         populations={name: population for name, population in parts.populations.items() if population},
+        effects=values.effects,
         costs=costs,
         accepted=tuple(accepted),
         files=tuple(dict.fromkeys([*(layer.file for layer in reversed(layers.layers) if layer.file), *files])),
@@ -89,6 +97,8 @@ def load_study(source: Path | Mapping[str, Any], folder: Path = Path(), as_of: d
         places={name: cursor.start for name, cursor in definitions.items()},
         population_places={name: cursor.start for name, cursor in populations.items()},
     )
+    if records_are_sound or all(condition.reference is not None for condition in study.effects.conditions.values()):
+        study = questions.with_its_questions(study, layers, tests, requirements)
     reading.problems += missing_metrics(study)
     if reading.problems:
         # These are otherwise found when the study is analysed; here they join the rest.

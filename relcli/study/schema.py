@@ -6,6 +6,8 @@ from relcli.study.reading.fields import Duration, Name, OpenProbability, Positiv
 from relcli.study.reading.nesting import ABSENT, Nested
 from relcli.study.sections.blocks import BlockSpec
 from relcli.study.sections.components import ComponentSpec
+from relcli.study.sections.conditions import ConditionSpec
+from relcli.study.sections.effects import EffectSpec
 from relcli.study.sections.programme import AcceptanceSpec, PhaseSpec
 from relcli.study.sections.records import RecordSpec
 from relcli.study.sections.requirements import RequirementSpec
@@ -26,6 +28,8 @@ class StudySpec(Spec):
     components: Nested[dict[str, ComponentSpec]] = doc("The components, by name.", ABSENT)
     subsystems: Nested[dict[str, BlockSpec]] = doc("Named blocks of the diagram.", ABSENT)
     system: Nested[BlockSpec] = doc("The block diagram of the whole system.", ABSENT)
+    conditions: Nested[dict[str, ConditionSpec]] = doc("What differs between the tests and the mission.", ABSENT)
+    effects: Nested[dict[str, EffectSpec]] = doc("The uncertain factors by which conditions act on components.", ABSENT)
     tests: Nested[list[RecordSpec | FileSpec]] = doc("Test records, and files of them.", ABSENT)
     phases: Nested[list[PhaseSpec]] = doc("The phases of the test programme, in order.", ABSENT)
     requirements: Nested[list[RequirementSpec]] = doc("What must be shown.", ABSENT)

@@ -1,23 +1,27 @@
-"""Writes a study as YAML that reads back as the same study. It does not write phases, populations or prior sets."""
+"""Writes a study as YAML that reads back as the same study. It does not write phases or prior sets."""
 
 import dataclasses
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import yaml
 
 from relcli.errors import InputError, Location
 from relcli.limits import MAX_COUNT
+from relcli.model.conditions import Mix
 from relcli.model.diagram import SYSTEM, AtLeast, Block, Copies, Network, Standby
+from relcli.model.effects import Effect
 from relcli.model.families.base import Family
 from relcli.model.families.life import LifePrior
 from relcli.model.families.measurement import MeasurementPrior
-from relcli.model.mission import Usage
+from relcli.model.laws import Factors, LogLinear
+from relcli.model.mission import Setting, Usage
 from relcli.model.priors.base import Prior
 from relcli.model.priors.conjugate import Beta
 from relcli.model.priors.mixture import Mixture
-from relcli.model.priors.scalar import Fixed, Lognormal
+from relcli.model.priors.population import Member, Population
+from relcli.model.priors.scalar import Fixed, Lognormal, LognormalFailureProbability
 from relcli.model.records import Lifetimes, Opinion, Readings, Record, TimeOnTest, Trials
 from relcli.model.study import Component, Requirement, Study
 from relcli.study.forms.base import Forms, ParametersForm
@@ -53,6 +57,8 @@ class _Dumper(yaml.SafeDumper):
             # Editors that follow YAML 1.1 to the letter take y and n for truth values.
             is_plain = data.isprintable() and data.lower() not in ("y", "n")
             return self.represent_scalar("tag:yaml.org,2002:str", str(data), None if is_plain else '"')
+        if isinstance(data, bool):
+            return self.represent_bool(data)
         number = float(f"{data:.{_DIGITS}g}")
         return (
             self.represent_int(int(number))
@@ -69,10 +75,11 @@ def _yaml(**entries: Any) -> str:
 
 def study_yaml(study: Study, comments: Mapping[str, Sequence[str]]) -> str:
     """`comments` has lines to go above some of the sections, by their key."""
-    if study.phases or study.populations or study.prior_sets:
-        raise TypeError("the writer has no syntax for phases, populations or prior sets")
+    if study.phases or study.prior_sets:
+        raise TypeError("the writer has no syntax for phases or prior sets")
     blocks = {name: _block(block) for name, block in study.diagram.blocks.items()}
     tests = [*map(_opinion, study.opinions), *map(_record, study.records)]
+    effects = study.effects
     sections = {
         "name": _yaml(
             name=study.name,
@@ -80,6 +87,10 @@ def study_yaml(study: Study, comments: Mapping[str, Sequence[str]]) -> str:
             mission_time=study.mission.time or None,
             credible_level=study.credible_level,
         ),
+        "conditions": effects.conditions and _yaml(conditions=_Block(_conditions(study))),
+        "effects": effects and _yaml(effects=_Block({effect.name: _effect(effect) for effect in effects})),
+        "populations": study.populations
+        and _yaml(populations=_Block({name: _population(p, study.where) for name, p in study.populations.items()})),
         "components": _yaml(
             components=_Block({name: _component(study, unit) for name, unit in study.components.items()})
         ),
@@ -96,6 +107,35 @@ def study_yaml(study: Study, comments: Mapping[str, Sequence[str]]) -> str:
         for key, text in sections.items()
         if isinstance(text, str)
     )
+
+
+def _under(values: Iterable[tuple[str, Setting]]) -> dict[str, Any] | None:
+    return {name: dict(value.shares) if isinstance(value, Mix) else value for name, value in values} or None
+
+
+def _conditions(study: Study) -> dict[str, Any]:
+    asked = _under(study.mission.conditions.under) or {}
+    return {
+        name: {"reference": condition.reference, "mission": asked[name], "unit": condition.unit or None}
+        for name, condition in study.effects.conditions.items()
+    }
+
+
+def _effect(effect: Effect) -> dict[str, Any]:
+    law, ranges = effect.law, {level: _range(prior, effect.where) for level, prior in effect.law.priors.items()}
+    return {
+        "of": effect.of if len(effect.of) > 1 else effect.of[0],
+        "each": effect.each or None,
+        "condition": effect.condition,
+        law.key: ranges if isinstance(law, Factors) else ranges[None],
+        "per": law.per if isinstance(law, LogLinear) else None,
+        "source": effect.source,
+        "note": effect.note or None,
+    }
+
+
+def _population(population: Population, where: Location) -> Any:
+    return population.form or {name: _range(prior, where) for name, prior in population.ranges.items()}
 
 
 def _component(study: Study, unit: Component) -> _Block:
@@ -125,6 +165,14 @@ def _prior(prior: Prior, where: Location) -> Any:
     match prior:
         case Prior(form="vague"):
             return "vague"
+        case Member():
+            return {"population": prior.name}
+        case Prior(form="jeffreys" | "uniform_system"):
+            return prior.form
+        case Lognormal():
+            return {"failure_rate": {"median": math.exp(prior.mu), "error_factor": prior.error_factor}}
+        case LognormalFailureProbability(uncut=uncut):
+            return {"failure_probability": {"median": math.exp(uncut.mu), "error_factor": uncut.error_factor}}
         case Beta():
             return {"beta": [prior.a, prior.b]}
         case Fixed(is_probability=True):
@@ -207,6 +255,7 @@ def _entry(record: Record, **data: Any) -> dict[str, Any]:
     seen = {key: names or None for key, names in record.seen.by_key().items()}
     return {
         "of": record.of,
+        "under": _under(record.conditions.under),
         **data,
         **seen,
         "causes": dict(record.seen.causes) or None,
@@ -223,4 +272,5 @@ def _requirement(study: Study, requirement: Requirement) -> dict[str, Any]:
         "at": None if requirement.at == study.mission.time else requirement.at,
         "confidence": requirement.confidence,
         "goal": requirement.goal,
+        "under": _under(requirement.under),
     }

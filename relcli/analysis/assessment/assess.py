@@ -1,10 +1,14 @@
 """The assessment of a study. Sensitivity, growth and comparison are this same assessment of a changed study."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
 
+from relcli.analysis.assessment.by_condition import EvidenceNodes
 from relcli.analysis.assessment.components import ComponentNodes, ShareNodes, population_parameters, summarised
+from relcli.analysis.assessment.effects import effect_results, reported_keys
 from relcli.analysis.assessment.importance import importance_nodes
 from relcli.analysis.assessment.rates import rate_summaries
 from relcli.analysis.assessment.single_points import single_points_of_failure
@@ -21,6 +25,7 @@ from relcli.engine.summaries import Marginal
 from relcli.engine.tails.moments import Emphasis
 from relcli.errors import UntrustworthyError
 from relcli.limits import MAX_DRAWS
+from relcli.model.coverage import Coverage
 from relcli.model.diagram import SYSTEM
 from relcli.model.graph import Node
 from relcli.model.metrics import limit, requirement_node
@@ -31,26 +36,59 @@ _CLOSER_LOOK = 10  # times the draws, for a verdict that is too close to call
 _FEWER_FOR_A_PART = 5  # for a requirement on another block than the system
 
 
+class Posteriors(NamedTuple):
+    after: Inference
+    before: Inference  # with no records
+
+    @classmethod
+    def of(cls, study: Study, settings: Settings) -> "Posteriors":
+        after = proper_inference(study, settings)
+        return cls(after, Inference.of(study.before_testing(), settings.seed) if study.records else after)
+
+    def asking(self, study: Study) -> "Posteriors":
+        after = self.after.asking(study)
+        return Posteriors(after, after if self.before is self.after else self.before.asking(study.before_testing()))
+
+
 def assess(study: Study, settings: Settings, whole: bool = True) -> Assessment:
     """Unless `whole`, only the system and the requirements are assessed."""
-    inference = proper_inference(study, settings)
-    prior = Inference.of(study.before_testing(), settings.seed) if study.records else inference
-    return _Assessor(inference, prior, settings).assessment(whole)
+    return assess_from(Posteriors.of(study, settings), settings, whole)
+
+
+def assess_from(posteriors: Posteriors, settings: Settings, whole: bool = True) -> Assessment:
+    assessor = _Assessor(posteriors, settings)
+    results = assessor.judged(whole)
+    return assessor.assessment(results, assessor.prior_marginals(whole), whole)
+
+
+def assess_each(posteriors: Posteriors, studies: Sequence[Study], settings: Settings) -> list[Assessment]:
+    """The system and the requirements of studies that ask other questions of one posterior, from the same draws."""
+    after, before = posteriors
+    assessors = [_Assessor(posteriors.asking(study), settings) for study in studies]
+    wanted = {node: count for assessor in assessors for node, count in assessor.wanted().items()}
+    marginals = after.marginals(wanted)
+    close = [node for assessor in assessors for node in assessor.too_close(assessor.judge(marginals))]
+    with suppress(UntrustworthyError):
+        marginals |= after.marginals(dict.fromkeys(close, min(_CLOSER_LOOK * settings.draws, MAX_DRAWS)))
+    nodes = (node for assessor in assessors for node in assessor.prior_nodes(False))
+    priors = marginals if before is after else before.marginals(dict.fromkeys(nodes, settings.fewer_draws))
+    return [assessor.assessment(assessor.judge(marginals), priors, False) for assessor in assessors]
 
 
 class _Assessor:
-    def __init__(self, inference: Inference, prior: Inference, settings: Settings) -> None:
-        self._inference, self._prior, self._settings = inference, prior, settings
-        self._study, self._quantities = inference.study, inference.quantities
+    def __init__(self, posteriors: Posteriors, settings: Settings) -> None:
+        (self._inference, self._prior), self._settings = posteriors, settings
+        self._study, self._quantities = self._inference.study, self._inference.quantities
         self._level = self._study.credible_level
         self._marginals: dict[Node, Marginal] = {}
 
-    def assessment(self, whole: bool) -> Assessment:
+    @cached_property
+    def _coverage(self) -> Coverage:
+        return Coverage.of(self._study)
+
+    def assessment(self, results: list[RequirementResult], before: Mapping[Node, Marginal], whole: bool) -> Assessment:
         study = self._study
-        results = self._judged(whole)
-        names = study.block_names if whole else [SYSTEM]
         system = self._marginals[self._quantities.block(SYSTEM)]
-        before = self._prior_marginals(names)
         priors = (before.get(requirement_node(self._prior.quantities, result.requirement)) for result in results)
         results = [
             replace(result, prior_probability=prior.below(limit(result.requirement)) if prior else None)
@@ -81,8 +119,8 @@ class _Assessor:
         """A block's hazard over the mission, then at each time of the curve."""
         return [self._quantities.block(name, self._study.mission.at(time)) for time in (None, *self._settings.at)]
 
-    def _judged(self, whole: bool) -> list[RequirementResult]:
-        """Draws the system and the requirements, and draws more for a verdict that is too close to call."""
+    def wanted(self) -> dict[Node, int]:
+        """The effective draws of the system and of the requirements."""
         quantities, settings = self._quantities, self._settings
         nodes = [requirement_node(quantities, requirement) for requirement in self._study.requirements]
         wanted = dict.fromkeys(nodes, max(settings.fewer_draws, settings.draws // _FEWER_FOR_A_PART))
@@ -90,18 +128,26 @@ class _Assessor:
             node for node, requirement in zip(nodes, self._study.requirements, strict=True) if requirement.of == SYSTEM
         ]
         rate = quantities.failure_rate(SYSTEM)
-        wanted |= dict.fromkeys([*self._hazards(SYSTEM), *([rate] if rate else []), *on_system], settings.draws)
+        return wanted | dict.fromkeys([*self._hazards(SYSTEM), *([rate] if rate else []), *on_system], settings.draws)
+
+    def judge(self, marginals: dict[Node, Marginal]) -> list[RequirementResult]:
+        self._marginals = marginals
+        return judge(self._quantities, marginals)
+
+    def too_close(self, results: list[RequirementResult]) -> list[Node]:
+        return [requirement_node(self._quantities, r.requirement) for r in results if r.verdict == "undecided"]
+
+    def judged(self, whole: bool) -> list[RequirementResult]:
+        """Draws the system and the requirements, and draws more for a verdict that is too close to call."""
+        wanted = self.wanted()
         emphases = dict.fromkeys(wanted, Emphasis.MEAN)
         # The shares of uncertainty rest on the system's variance.
-        emphases[quantities.block(SYSTEM)] = Emphasis.VARIANCE if whole else Emphasis.MEAN
-        self._marginals = self._inference.marginals(wanted, emphases)
-        results = judge(quantities, self._marginals)
-        close = [node for node, result in zip(nodes, results, strict=True) if result.verdict == "undecided"]
-        if close:
+        emphases[self._quantities.block(SYSTEM)] = Emphasis.VARIANCE if whole else Emphasis.MEAN
+        results = self.judge(self._inference.marginals(wanted, emphases))
+        if close := self.too_close(results):
             with suppress(UntrustworthyError):
-                more = dict.fromkeys(close, min(_CLOSER_LOOK * settings.draws, MAX_DRAWS))
-                self._marginals = self._inference.marginals(wanted | more, emphases)
-                results = judge(quantities, self._marginals)
+                more = dict.fromkeys(close, min(_CLOSER_LOOK * self._settings.draws, MAX_DRAWS))
+                results = self.judge(self._inference.marginals(wanted | more, emphases))
         return results
 
     def _detail_draws(self, inference: Inference, nodes: list[Node]) -> int:
@@ -109,17 +155,21 @@ class _Assessor:
         generous = 0 if inference.factors.clusters(nodes) else self._settings.draws // len(self._study.block_names)
         return max(self._settings.fewer_draws, generous)
 
-    def _prior_marginals(self, names: list[str]) -> dict[Node, Marginal]:
+    def prior_marginals(self, whole: bool) -> dict[Node, Marginal]:
         if self._prior is self._inference:
             # Without records the two are one distribution, and must show the same figures.
             return self._marginals
-        quantities = self._prior.quantities
+        nodes = self.prior_nodes(whole)
+        return self._prior.marginals(dict.fromkeys(nodes, self._detail_draws(self._prior, nodes)))
+
+    def prior_nodes(self, whole: bool) -> list[Node]:
+        quantities, names = self._prior.quantities, self._study.block_names if whole else [SYSTEM]
         nodes = [quantities.block(name) for name in names]
         nodes += [requirement_node(quantities, requirement) for requirement in self._study.requirements]
         nodes += [
             node for name in names if name in self._study.components for node in ShareNodes.of(quantities, name).nodes
         ]
-        return self._prior.marginals(dict.fromkeys(nodes, self._detail_draws(self._prior, nodes)))
+        return nodes + [quantities.effect(key) for key in (reported_keys(self._study, self._coverage) if whole else ())]
 
     def _in_full(self, assessment: Assessment, before: Mapping[Node, Marginal]) -> Assessment:
         study, inference, quantities = self._study, self._inference, self._quantities
@@ -129,12 +179,14 @@ class _Assessor:
         others = [rate for name in study.block_names if (rate := quantities.failure_rate(name))]
         others += [node for component in components.values() for node in component.nodes]
         others += [parameter.node for parameters in populations.values() for parameter in parameters.values()]
+        others += map(quantities.effect, reported_keys(study, self._coverage))
+        evidence = EvidenceNodes.of(quantities)
         sampled = [
             [node for node in nodes if node not in self._marginals and not inference.exact(node)]
             for nodes in (hazards, others)
         ]
         wanted = dict.fromkeys([*importance.drawn, *sampled[0]], self._detail_draws(inference, hazards))
-        draws = inference.draw(wanted, sampled[1], importance.averaged)
+        draws = inference.draw(wanted, [*sampled[1], *evidence.nodes], importance.averaged)
         for node in (*hazards, *others):
             if node not in self._marginals:
                 self._marginals[node] = inference.marginal(node, draws)
@@ -160,6 +212,8 @@ class _Assessor:
             assessment,
             blocks=blocks,
             populations={name: summarised(found, self._marginals, self._level) for name, found in populations.items()},
+            effects=effect_results(self._coverage, (inference, self._marginals), (self._prior, before)),
+            evidence=tuple(evidence.results(draws)),
             single_points_of_failure=single_points_of_failure(study),
         )
         return replace(assessment, warnings=all_warnings(assessment, inference, self._prior, fits, self._settings))

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
+from relcli.analysis.assessment.effects import moments_of_k
 from relcli.analysis.findings import ComponentResult, MixtureShare, PriorAndPosterior, StatedPrior
 from relcli.engine.inference import Inference
 from relcli.engine.summaries import Marginal, Summary
@@ -45,7 +46,7 @@ class ShareNodes(NamedTuple):
 class ComponentNodes:
     quantities: Quantities
     name: str
-    parameters: Mapping[str, Parameter]
+    parameters: Mapping[str, Parameter | None]
     shares: ShareNodes
     mixture: Sequence[Node]  # whose means are its parts' shares
 
@@ -53,6 +54,9 @@ class ComponentNodes:
     def of(cls, inference: Inference, name: str) -> Self:
         quantities = inference.quantities
         parameters, shares = quantities.parameters(name), ShareNodes.of(quantities, name)
+        for key, parameter in parameters.items():
+            if parameter and parameter.is_a_time:
+                parameters[key] = parameter._replace(moments=min(parameter.moments, moments_of_k(inference, name, -1)))
         mixture: list[Node] = []
         unknown = unknown_of(quantities.design(name).parameters)
         if unknown and isinstance(base := inference.factors.base(unknown), MixturePosterior):
@@ -63,7 +67,11 @@ class ComponentNodes:
 
     @property
     def nodes(self) -> list[Node]:
-        return [*(parameter.node for parameter in self.parameters.values()), *self.shares.nodes, *self.mixture]
+        return [
+            *(parameter.node for parameter in self.parameters.values() if parameter),
+            *self.shares.nodes,
+            *self.mixture,
+        ]
 
     def result(
         self, after: Mapping[Node, Marginal], untested: Quantities, before: Mapping[Node, Marginal], fit: Fit | None
@@ -83,7 +91,7 @@ class ComponentNodes:
             fixes={phase: moved(node) for phase, node in shares.fixes.items()},
             common_cause=moved(shares.common_cause) if shares.common_cause else None,
             mixture=tuple(MixtureShare(part.describe(), stated, after[node].mean()) for part, stated, node in parts),
-            parameters=summarised(self.parameters, after, level),
+            parameters={key: p and after[p.node].summary(level, p.moments) for key, p in self.parameters.items()},
             fit=fit.parameters() if fit else {},
         )
 
@@ -105,4 +113,4 @@ def population_parameters(quantities: Quantities) -> dict[str, dict[str, Paramet
 def summarised(
     parameters: Mapping[str, Parameter], marginals: Mapping[Node, Marginal], level: float
 ) -> dict[str, Summary]:
-    return {name: marginals[node].summary(level, moments) for name, (node, moments) in parameters.items()}
+    return {name: marginals[node].summary(level, moments) for name, (node, moments, _) in parameters.items()}

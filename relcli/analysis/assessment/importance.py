@@ -21,6 +21,7 @@ from relcli.engine.summaries import Marginal, Sampled
 from relcli.model.diagram import SYSTEM
 from relcli.model.graph import Constant, Node, Program, Unknown, ancestry, apply
 from relcli.model.hazard import failure_probability
+from relcli.model.mission import Mission
 from relcli.model.operations import Operation
 from relcli.model.quantities import Quantities
 from relcli.model.structure.formula import FAILS, WORKS, Formula
@@ -51,13 +52,17 @@ def importance_nodes(inference: Inference) -> "ImportanceNodes":
     birnbaum: dict[str, Node] = {}
     improvement: dict[str, Node] = {}
     tree = logic.tree(logic.works(SYSTEM), SYSTEM)
-    slopes = _backward(quantities, tree)
+    missions, shares = quantities.unmixed(logic.works(SYSTEM), study.mission)
+    slopes = [_backward(quantities, tree, mission) for mission in missions]
+    shared_types |= {kind for effect in study.effects for kind in effect.types if not effect.is_fixed or missions[1:]}
     for name in names:
         module = logic.tree(logic.works(name, within=SYSTEM), name)
-        if module in slopes and (module is tree or _is_module(study, name)):
-            birnbaum[name] = slopes[module]
+        if module in slopes[0] and (module is tree or _is_module(study, name)):
+            birnbaum[name] = quantities.mean_over([each[module] for each in slopes], shares)
             if not _is_independent(inference, name, shared_types):
-                improvement[name] = apply(_Improvement(), slopes[module], quantities.block(name))
+                hazards = (quantities.block(name, mission) for mission in missions)
+                gains = [apply(_Improvement(), each[module], h) for each, h in zip(slopes, hazards, strict=True)]
+                improvement[name] = quantities.mean_over(gains, shares)
     work = sum(logic.modules.work.get(part, 0) for part in tree.walk(lambda _: True))
     rest = [name for name in names if name not in birnbaum]
     for name in _affordable(study, rest, work, _SAMPLED_FORCING_WORK if system.unknowns else _FORCING_WORK):
@@ -68,12 +73,12 @@ def importance_nodes(inference: Inference) -> "ImportanceNodes":
     return ImportanceNodes(inference, names, birnbaum, improvement)
 
 
-def _backward(quantities: Quantities, tree: Formula) -> dict[Formula, Node]:
+def _backward(quantities: Quantities, tree: Formula, mission: Mission) -> dict[Formula, Node]:
     """∂R_system / ∂R_module for each module."""
     slopes: dict[Formula, Node] = {tree: Constant(1.0)}
     for module in tree.walk(lambda part: not part.is_atom):
         if isinstance(module.operator, Multilinear):
-            members = (quantities.of_tree(member, quantities.study.mission) for member in module.members)
+            members = (quantities.of_tree(member, mission) for member in module.members)
             local = apply(_Slopes(module.operator), *members)
             for index, member in enumerate(module.members):
                 slopes[member] = apply(_ChainRule(index), local, slopes[module])

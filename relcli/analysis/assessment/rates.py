@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from relcli.analysis.assessment.effects import moments_of_k, tail_index_of_k
 from relcli.engine.inference import Inference
 from relcli.engine.summaries import Marginal, Summary
-from relcli.model.graph import Node, Unknown, series_weights
+from relcli.model.graph import Node, Unknown, in_order, series_weights
 from relcli.model.priors.conjugate import Gamma
 from relcli.model.structure.formula import Event
 
@@ -25,22 +26,28 @@ def rate_summaries(
     if mtbf.mean is not None and index < _HEAVY_TAIL and (moments := _of_independent_gammas(inference, node)):
         # With so heavy a tail, an average of draws comes out low and its error is understated.
         mtbf = replace(mtbf, mean=moments[0], sd=moments[1], mcse=0.0)
-    bounded = all(inference.factors.base(unknown).has_moments for unknown in node.unknowns)
-    return mtbf, marginal.summary(level, 2 * bounded)
+    own = (unknown for unknown in node.unknowns if inference.quantities.unknowns[unknown].role != "effect")
+    bounded = all(inference.factors.base(unknown).has_moments for unknown in own)
+    affected = (member.name for member in inference.study.members(name) if inference.study.effects.on(member.type))
+    return mtbf, marginal.summary(level, min([2 * bounded, *(moments_of_k(inference, unit, 1) for unit in affected)]))
 
 
 def _tail_index(inference: Inference, name: str) -> float:
-    """The block's rate is near 0 when every member's is: through its own rate, or through a near-perfect fix."""
+    """The block's rate is near 0 when every member's is: through its own rate, a near-perfect fix or a small k."""
     quantities, factors = inference.quantities, inference.factors
     vanishing: dict[Unknown, None] = {}
+    by_effects = 0.0  # they may be shared, so the largest counts once
     for kind in dict.fromkeys(member.type for member in inference.study.members(name)):
-        rate = quantities.of_tree(quantities.logic.formulas.make(Event(kind)), inference.study.mission.at(1.0))
-        choices = sorted(rate.unknowns, key=lambda unknown: unknown.serial)
-        if choices:
+        rate = quantities.hazard(quantities.logic.formulas.make(Event(kind)), inference.study.mission.at(1.0), name)
+        choices = [unknown for unknown in in_order(rate.unknowns) if quantities.unknowns[unknown].role != "effect"]
+        of_k = tail_index_of_k(inference, kind, -1) if len(choices) < len(rate.unknowns) else None
+        if of_k is not None and all(of_k <= factors.tail_index([unknown]) for unknown in choices):
+            by_effects = max(by_effects, of_k)
+        elif choices:
             vanishing[min(choices, key=lambda u: factors.tail_index([u])) if len(choices) > 1 else choices[0]] = None
         elif (known := inference.exact(rate)) and known.quantiles([0.5])[0][1] > 0:
             return math.inf
-    return factors.tail_index(list(vanishing))
+    return by_effects + (factors.tail_index(list(vanishing)) if vanishing else 0.0)
 
 
 def _of_independent_gammas(inference: Inference, node: Node) -> tuple[float, float | None] | None:

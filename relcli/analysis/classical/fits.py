@@ -10,13 +10,13 @@ from relcli.model.study import Component, Study
 
 
 def fitted_records(study: Study) -> defaultdict[str, list[Record]]:
-    """By type: the lifetimes and readings that are on its own clock, and of the type as it is now."""
+    """By type: the lifetimes and readings that are on its own clock, of the type as it is now, and as asked."""
     found: defaultdict[str, list[Record]] = defaultdict(list)
     of_blocks: defaultdict[str, list[Lifetimes]] = defaultdict(list)
     for record in study.records:
         unit = study.components.get(study.diagram.resolve(record.of))
         if unit and isinstance(record, Lifetimes | Readings):
-            is_current = record.phase >= study.last_change(unit.name)
+            is_current = record.phase >= study.last_change(unit.name) and study.is_as_asked(unit.name, record)
             if is_current and study.mission_of(record, 1.0).exposure(unit.usage).time == 1:
                 found[unit.type].append(record)
         elif isinstance(record, Lifetimes):
@@ -36,7 +36,8 @@ def _as_a_members(study: Study, unit: Component, records: Sequence[Lifetimes]) -
     """The lifetimes of a series, censored where another member failed. Nothing, if some failure's owner is open."""
     diagram, since, found = study.diagram, study.last_change(unit.name), []
     for record in records:
-        if record.phase < since or unit.name not in diagram.taking_part(record.of, record.seen.forced):
+        is_current = record.phase >= since and study.is_as_asked(unit.name, record)
+        if not is_current or unit.name not in diagram.taking_part(record.of, record.seen.forced):
             continue
         causes = [(diagram.resolve(name), count) for name, count in record.seen.causes if count]
         own = sum(count for name, count in causes if name == unit.name)

@@ -51,6 +51,10 @@ class Tally:
                     assert_never(record)
         return tally
 
+    @property
+    def failures(self) -> float:
+        return self.trial_failures + self.time_failures + self.lifetime_failures
+
     def phrases(self, time_unit: str) -> list[str]:
         def counted(count: float, noun: str) -> str:
             return f"{count:,.0f} {noun if count == 1 else noun + 's'}"

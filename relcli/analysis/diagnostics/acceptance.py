@@ -18,7 +18,7 @@ def _answers(study: Study, warning: StudyWarning) -> list[Acceptance]:
     """A warning about several blocks needs an answer for each."""
     offered = [entry for entry in study.accepted if entry.warning == warning.code]
     choices = [{_subject(study, block) for block in warning.of}]
-    if warning.code == "passes_on_prior":
+    if warning.code in ("passes_on_prior", "effect_untested"):
         # The prior of a block is made of those of its members.
         choices.append({member.type for block in warning.of for member in study.members(block)})
     for subjects in choices:

@@ -1,18 +1,27 @@
 """Runs every check on an assessment. A new one is listed here, and its code in `model/warnings.py`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
+from relcli.analysis.classical.fits import own_fits
+from relcli.analysis.diagnostics.acceptance import answered
 from relcli.analysis.diagnostics.conflict import conflicts
 from relcli.analysis.diagnostics.disagreement import disagreements
+from relcli.analysis.diagnostics.effect_checks import about_the_question, contradicted_priors, misfits_by_condition
+from relcli.analysis.diagnostics.equivalent_lives import at_the_reference
 from relcli.analysis.diagnostics.goodness_of_fit import misfits
-from relcli.analysis.diagnostics.model_checks import model_warnings
+from relcli.analysis.diagnostics.model_checks import beyond_the_times_tested, model_warnings
 from relcli.analysis.diagnostics.study_checks import about_the_study, induced_prior, passes_on_prior, projections
-from relcli.analysis.diagnostics.thin_priors import thin_priors
-from relcli.analysis.findings import Assessment, StudyWarning
+from relcli.analysis.diagnostics.thin_priors import ThinPriors
+from relcli.analysis.findings import Assessment, RequirementResult, StudyWarning
 from relcli.engine.inference import Inference
+from relcli.model.coverage import Coverage
 from relcli.model.diagram import SYSTEM
 from relcli.model.families.base import Fit
+from relcli.model.study import Requirement, Study
+from relcli.model.warnings import DOUBT_CODES
 from relcli.settings import Settings
+
+_OF_ONE_QUESTION = ("effect_untested", "passes_on_prior", "thin_prior")
 
 
 def all_warnings(
@@ -20,14 +29,39 @@ def all_warnings(
 ) -> tuple[StudyWarning, ...]:
     """`prior` is the inference with no records."""
     study = assessment.study
+    pooled = at_the_reference(study, assessment.medians)
     return (
         *conflicts(prior, study),
         *disagreements(study),
-        *model_warnings(study, fits, settings.at),
-        *misfits(inference),
+        *contradicted_priors(assessment.effects),
+        *misfits_by_condition(study, assessment.evidence),
+        *model_warnings(pooled, fits if pooled is study else own_fits(pooled)),
+        *beyond_the_times_tested(study, assessment.medians, settings.at),
+        *misfits(inference, pooled),
         *projections(study),
+        *about_the_question(study, Coverage.of(study)),
         *induced_prior(inference.quantities, assessment.blocks[SYSTEM].prior),
         *passes_on_prior(assessment.requirements),
-        *thin_priors(study, settings, assessment.requirements),
+        *ThinPriors(study, settings).warnings(study, assessment.passing),
         *about_the_study(study),
     )
+
+
+class OtherQuestions:
+    """Warns of an assessed study under other conditions. What was found of its records holds there too."""
+
+    def __init__(self, assessment: Assessment, coverage: Coverage, settings: Settings) -> None:
+        self._assessment, self._coverage, self._thin = assessment, coverage, ThinPriors(assessment.study, settings)
+
+    def warnings(
+        self, asked: Study, passing: Sequence[Requirement], results: Sequence[RequirementResult] = ()
+    ) -> tuple[StudyWarning, ...]:
+        assessment = self._assessment
+        found = (
+            *(w for w in assessment.warnings if w.code in DOUBT_CODES and w.code not in _OF_ONE_QUESTION),
+            *about_the_question(asked, self._coverage),
+            *beyond_the_times_tested(asked, assessment.medians, ()),
+            *passes_on_prior(results),
+            *self._thin.warnings(asked, passing),
+        )
+        return answered(asked, found)

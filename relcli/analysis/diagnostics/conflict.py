@@ -12,17 +12,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
+from relcli.analysis.diagnostics.expected_failures import Failures, failures_of
 from relcli.analysis.findings import StudyWarning
 from relcli.engine.inference import Inference
 from relcli.errors import UntrustworthyError
-from relcli.model.graph import Node, Program, apply, scale, total
-from relcli.model.lifetimes import HazardMet, summed
-from relcli.model.likelihood.pools import VariedTrials, by_length, on_one_curve, pool_trials, tabulated
-from relcli.model.mission import Mission
-from relcli.model.operations import ToFailureProbability
+from relcli.model.graph import Node, Program
 from relcli.model.quantities import Quantities
-from relcli.model.records import Lifetimes, Readings, Record, TimeOnTest, Trials
-from relcli.model.structure.formula import Formula
+from relcli.model.records import Record
 from relcli.model.study import Study
 from relcli.numerics.arrays import Array
 
@@ -36,28 +32,21 @@ _MOST_MEMBERS = 40  # of populations, each of which takes an inference of its ow
 _ADVICE = (
     "Check the records and the diagram; if they are right, weaken the priors or lower the `relevance` of old tests."
 )
-_AFTER_CHANGES = "If a change did harm, give a new `prior` with it. If the conditions differ, give a `carry_over`."
+_AFTER_CHANGES = "If a change did harm, give a new `prior` with it. If the conditions differ, give an effect."
 
 
 @dataclass(frozen=True)
 class _Check:
-    block: str
-    failures: float
-    trials: float | None  # None for time on test and lifetimes
-    expected: Node  # failures, given the hazards
+    count: Failures
     since: str = ""  # the phase of a change, after which only too many failures are a conflict
 
+    @property
+    def expected(self) -> Node:
+        return self.count.expected
+
     def tail(self, expected: Array, weights: Array | None = None) -> float:
-        failures, trials, one = self.failures, self.trials, np.ones_like(expected)
-        if trials is None:
-            tails = special.gammainc(failures, expected) if failures else one, special.gammaincc(failures + 1, expected)
-        else:
-            chance = np.minimum(expected / trials, 1)
-            tails = (
-                special.betainc(failures, trials - failures + 1, chance) if failures else one,
-                special.betainc(trials - failures, failures + 1, 1 - chance) if failures < trials else one,
-            )
-        return min(float(np.average(tail, weights=weights)) for tail in tails[: 1 if self.since else 2])
+        more, fewer = self.count.tails(expected, weights)
+        return more if self.since else min(more, fewer)
 
 
 def conflicts(prior: Inference, study: Study) -> list[StudyWarning]:
@@ -137,46 +126,7 @@ def _rounds(study: Study, tested: list[str]) -> Iterator[tuple[list[str], tuple[
 
 
 def _checks(quantities: Quantities, study: Study, name: str, records: Sequence[Record]) -> Iterator[_Check]:
-    chances: defaultdict[Node, float] = defaultdict(float)
-    rates: defaultdict[Node, float] = defaultdict(float)
-    lives: defaultdict[tuple[Formula, Mission], list[tuple[Lifetimes, float]]] = defaultdict(list)
-    trials = trial_failures = time_failures = 0.0
-    singles, pools = pool_trials(study, ((record, study.weight(record)) for record in records))
-    for record, weight in singles:
-        tested, mission = quantities.as_tested(record), study.mission_of(record)
-        match record:
-            case Trials():
-                chances[quantities.hazard(tested, mission.at(record.longest), name)] += weight * record.trials
-                trials, trial_failures = trials + weight * record.trials, trial_failures + weight * record.failures
-            case TimeOnTest():
-                if rate := quantities.rate(tested, mission, name):
-                    rates[rate] += weight * record.time
-                    time_failures += weight * record.failures
-            case Lifetimes():
-                if record.units:
-                    on_curve = on_one_curve(study, record)
-                    lives[tested, study.mission_of(on_curve)].append((on_curve, weight))
-                    time_failures += weight * record.failures
-            case Readings():
-                pass  # they have no failures to count, and their family checks them
-    in_trials = [scale(apply(ToFailureProbability(), node), count) for node, count in chances.items()]
-    for pool in pools:
-        in_trials.append(_expected_in(quantities, pool))
-        trials += sum(weight * record.trials for record, weight in pool)
-        trial_failures += sum(weight * record.failures for record, weight in pool)
-    if trials:
-        yield _Check(name, min(trial_failures, trials), trials, total(in_trials))
-    timed = [scale(rate, time) for rate, time in rates.items()]
-    for (tested, _), alike in lives.items():
-        timed.append(HazardMet(*tabulated(quantities, alike, [tested], quantities.cells)).node())
-    if timed:
-        yield _Check(name, time_failures, None, total(timed))
-
-
-def _expected_in(quantities: Quantities, pool: VariedTrials) -> Node:
-    first, clock = pool[0][0], Node()
-    hazard = quantities.hazard(quantities.as_tested(first), quantities.study.mission_of(first).over(clock), first.of)
-    return summed(apply(ToFailureProbability(), hazard), clock, by_length(pool, (record.trials for record, _ in pool)))
+    return map(_Check, failures_of(quantities, study, name, records))
 
 
 def _failing(inference: Inference, checks: list[_Check], level: float) -> Iterator[StudyWarning]:
@@ -220,22 +170,19 @@ def _by_quadrature(inference: Inference, check: _Check, level: float) -> tuple[f
     return tail, float(rough[1])
 
 
-def _odds(tail: float) -> str:
+def odds(tail: float) -> str:
     return "below 1 in 10,000" if tail < 1e-4 else f"of about {tail:.1g}"
 
 
 def _warning(check: _Check, tail: float, expected: float) -> StudyWarning:
-    failures = f"{check.failures:.6g} {'failure' if check.failures == 1 else 'failures'}"
-    seen = f"{failures} in {check.trials:.6g} trials" if check.trials else failures
+    block, seen = check.count.block, check.count.against(expected)
     finding, advice = "disagree with what the priors and the records beneath it predict", _ADVICE
     if check.since:
         finding, advice = f"since the changes of {check.since} are worse than earlier phases predict", _AFTER_CHANGES
     return StudyWarning(
         "prior_data_conflict",
-        f"The tests of '{check.block}' {finding}: {seen}, "
-        f"where about {float(f'{expected:.2g}'):g} would be expected. "
-        f"So large a gap has a probability {_odds(tail)}. {advice}",
-        (check.block,),
+        f"The tests of '{block}' {finding}: {seen}. So large a gap has a probability {odds(tail)}. {advice}",
+        (block,),
     )
 
 
@@ -245,5 +192,5 @@ def _by_family(study: Study, name: str, records: Sequence[Record], level: float)
     since, design = study.design(name)
     found = design.family.conflict(name, design.prior, [record for record in records if record.phase >= since])
     if found and found.probability < level:
-        message = f"{found.finding} So large a gap has a probability {_odds(found.probability)}. {_ADVICE}"
+        message = f"{found.finding} So large a gap has a probability {odds(found.probability)}. {_ADVICE}"
         yield StudyWarning("prior_data_conflict", message, (name,))

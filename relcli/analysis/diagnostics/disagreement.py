@@ -22,7 +22,7 @@ FALSE_ALARMS = 0.01  # in a study whose like records do agree
 _MOST_PLACES = 5
 _ADVICE = (
     "The result pools them as if they were alike, so the mission may be like the worse side. Find the cause, and "
-    "state any fix or new design in `phases`."
+    "state it: a fix or a new design in `phases`, or a difference of lots or conditions in `effects`."
 )
 
 

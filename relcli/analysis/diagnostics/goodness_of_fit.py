@@ -46,13 +46,17 @@ class Misfit:
     ratio: float  # of the two cumulative hazards, the larger over the smaller
 
 
-def misfits(inference: Inference) -> Iterator[StudyWarning]:
+def misfits(inference: Inference, pooled: Study) -> Iterator[StudyWarning]:
+    """`pooled` has the lifetimes as at the reference. They are checked so, and under each value of the conditions."""
     study = inference.study
-    like = _like_lifetimes(inference.quantities)
-    groups = [(lives[0], Spells.of(lives, lives[0].of in study.components)) for lives in like]
-    yield from _against_time_on_test(study, groups)
-    groups = [(record, spells) for record, spells in groups if can_be_tested(spells)]
-    for record, spells in groups:
+    by_value = _groups(inference.quantities, study)
+    yield from _against_time_on_test(study, by_value)
+    groups = [(record, spells, _conditions(study, record)) for record, spells in by_value if can_be_tested(spells)]
+    for record, spells in _groups(inference.quantities, pooled) if pooled is not study else ():
+        is_new = not any(other.of == record.of and like.failures == spells.failures for other, like, _ in groups)
+        if is_new and can_be_tested(spells):
+            groups.append((record, spells, ", taken as at the reference"))
+    for record, spells, conditions in groups:
         try:
             hazard = _posterior_hazard(inference, record, *spells.span)
         except UntrustworthyError:
@@ -64,7 +68,17 @@ def misfits(inference: Inference) -> Iterator[StudyWarning]:
         tests = [misfit(reading, hazard) for reading in readings]
         if all(test and test.p_value < FALSE_ALARMS / len(groups) and test.ratio > _MATERIAL for test in tests):
             assert tests[0]
-            yield _warning(study, record.of, tests[0], spells.is_rounded)
+            yield _warning(study, record.of, conditions, tests[0], spells.is_rounded)
+
+
+def _groups(quantities: Quantities, study: Study) -> list[tuple[Lifetimes, Spells]]:
+    like = _like_lifetimes(quantities, study)
+    return [(lives[0], Spells.of(lives, lives[0].of in study.components)) for lives in like]
+
+
+def _conditions(study: Study, record: Record) -> str:
+    values = study.effects.describe(study.mission_of(record).conditions)
+    return f" at {' and '.join(values)}" if values else ""
 
 
 def can_be_tested(spells: Spells) -> bool:
@@ -72,12 +86,12 @@ def can_be_tested(spells: Spells) -> bool:
     return spells.failures >= _FEWEST_FAILURES and spells.span[0] < spells.span[1]
 
 
-def _warning(study: Study, name: str, found: Misfit, is_rounded: bool) -> StudyWarning:
+def _warning(study: Study, name: str, conditions: str, found: Misfit, is_rounded: bool) -> StudyWarning:
     unit = study.components.get(study.diagram.resolve(name))
     rounding = IF_FOUND_AT_CHECKS if is_rounded else ""
     return StudyWarning(
         "model_misfit",
-        f"The {f'{unit.family.name} ' if unit else ''}model of '{name}' misses its lifetimes: by "
+        f"The {f'{unit.family.name} ' if unit else ''}model of '{name}' misses its lifetimes{conditions}: by "
         f"{float(f'{found.time:.3g}'):,g} {study.time_unit} about {found.observed:.1%} of the units had failed, where "
         f"the model has about {found.modelled:.1%}. Look for a weak batch or a second failure mode, and model it "
         f"apart; or try another model.{rounding}",
@@ -130,8 +144,7 @@ def _from_the_curves_start(study: Study, record: Record) -> Mission:
     return mission.on_the_bench() if mission.is_bench_test else mission
 
 
-def _like_lifetimes(quantities: Quantities) -> list[list[Lifetimes]]:
-    study = quantities.study
+def _like_lifetimes(quantities: Quantities, study: Study) -> list[list[Lifetimes]]:
     groups: defaultdict[Hashable, list[Lifetimes]] = defaultdict(list)
     for record in study.records:
         if study.weight(record) and (lives := _as_lifetimes(study, record)):

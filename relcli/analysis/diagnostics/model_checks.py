@@ -8,6 +8,8 @@ from scipy import special
 
 from relcli.analysis.classical.fits import fitted_records
 from relcli.analysis.findings import StudyWarning
+from relcli.model.coverage import each_level
+from relcli.model.effects import EffectKey
 from relcli.model.families.base import PLAINLY, Fit
 from relcli.model.records import TimeOnTest
 from relcli.model.study import Study
@@ -15,17 +17,13 @@ from relcli.model.study import Study
 _FAR_BEYOND = 2.0  # times the longest age observed
 
 
-def model_warnings(study: Study, fits: Mapping[str, Fit], times: Sequence[float]) -> list[StudyWarning]:
-    """`times` are the further mission times that were asked about."""
+def model_warnings(study: Study, fits: Mapping[str, Fit]) -> list[StudyWarning]:
     found = [(tests[0].of, message) for tests in _timed_tests(study) if (message := _trend(tests))]
     records = fitted_records(study)
     for unit in study.types:
         if own := records.get(unit.name):
             found += [(unit.name, message) for message in unit.family.misfits(unit.name, own, fits.get(unit.name))]
-    return [
-        *(StudyWarning("model_misfit", message, (name,)) for name, message in found),
-        *_extrapolations(study, times),
-    ]
+    return [StudyWarning("model_misfit", message, (name,)) for name, message in found]
 
 
 def _timed_tests(study: Study) -> list[list[TimeOnTest]]:
@@ -64,25 +62,37 @@ def _trend(records: Sequence[TimeOnTest]) -> str | None:
     )
 
 
-def _extrapolations(study: Study, times: Sequence[float]) -> Iterator[StudyWarning]:
+def beyond_the_times_tested(
+    study: Study, medians: Mapping[EffectKey, float], times: Sequence[float]
+) -> Iterator[StudyWarning]:
+    """`times` are the further mission times that were asked about. A unit's clock runs at its median k."""
     seen: defaultdict[str, float] = defaultdict(float)
     for record in (*study.records, *(opinion.imagined for opinion in study.opinions)):
+        mission = study.mission_of(record, record.longest)
         for unit in study.taking_part(record) if record.longest else ():
-            exposure = study.mission_of(record, record.longest).exposure(unit.usage)
-            age = exposure.age + exposure.time
+            exposure = mission.exposure(unit.usage)
+            age = (exposure.age + exposure.time) * study.effects.factor(unit.type, mission.conditions, medians)
             # Without memory, all of an exponential's time on test is one stretch.
             adds_up = unit.family.has_constant_rate and isinstance(record, TimeOnTest)
             seen[unit.type] = seen[unit.type] + age if adds_up else max(seen[unit.type], age)
-    longest = max([study.mission.time, *times, *(requirement.at or 0.0 for requirement in study.requirements)])
+    missions = [study.mission.at(max([study.mission.time, *times])), *map(study.mission_for, study.requirements)]
     for unit in study.components.values():
         if unit.prior.known is not None or not seen[unit.type]:
             continue
-        exposure = study.exposure(unit, study.mission.at(longest))
-        if (reach := exposure.time + exposure.age) > _FAR_BEYOND * seen[unit.type]:
+        reaches = (
+            (exposure.time + exposure.age, study.effects.factor(unit.type, conditions, medians))
+            for mission in missions
+            for exposure in [study.exposure(unit, mission)]
+            for conditions in each_level(study, unit.name, mission)
+        )
+        reach, k = max(reaches, key=math.prod)
+        if k * reach > _FAR_BEYOND * seen[unit.type]:
+            longest = f"{seen[unit.type]:g}"
+            if study.effects.on(unit.type):
+                longest = f"the equal of {float(f'{seen[unit.type] / k:.3g}'):g} under those conditions"
             yield StudyWarning(
                 "extrapolation",
-                f"'{unit.name}' must run to {reach:g} {study.time_unit}, "
-                f"but no record goes beyond {seen[unit.type]:g}. "
+                f"'{unit.name}' must run to {reach:g} {study.time_unit}, but no record goes beyond {longest}. "
                 f"Out there the result rests on the {unit.family.name} model alone: test for longer, "
                 "or defend the model.",
                 (unit.name,),

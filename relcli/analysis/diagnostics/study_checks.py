@@ -7,13 +7,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from relcli.analysis.diagnostics.acceptance import answered
 from relcli.analysis.findings import BlockResult, RequirementResult, StudyWarning
 from relcli.engine.summaries import Summary
+from relcli.model.coverage import is_evidence
 from relcli.model.diagram import SYSTEM, members_of
 from relcli.model.priors.conjugate import JEFFREYS_PROBABILITY, UNIFORM
 from relcli.model.quantities import Quantities
-from relcli.model.records import Trials
 from relcli.model.structure.formula import Event
 from relcli.model.structure.gates import KOutOfN
 from relcli.model.study import Study
+from relcli.study.reading.guessed_keys import AGEING
 
 _LOW_MEDIAN = 0.1  # of a system's prior reliability, which nobody who chose vague priors meant to claim
 
@@ -135,7 +136,7 @@ def unused_ages(study: Study) -> Iterator[StudyWarning]:
             yield StudyWarning(
                 "unused_age",
                 f"The `age` in records of '{block}' had no effect: nothing in it has a model that ages, so old and new "
-                "units count alike. Change the model, or remove it.",
+                f"units count alike. Change the model, or remove it. {AGEING}",
                 (block,),
             )
 
@@ -157,8 +158,7 @@ def projections(study: Study) -> Iterator[StudyWarning]:
     changed = dict.fromkeys(name for phase in study.phases for name in phase.changes)
     tested_in: dict[str, int] = {}
     for record in study.records if changed else ():
-        is_empty = isinstance(record, Trials) and not record.trials
-        for unit in study.taking_part(record) if study.weight(record) and not is_empty else ():
+        for unit in study.taking_part(record) if is_evidence(study, record) else ():
             tested_in[unit.type] = max(tested_in.get(unit.type, -1), record.phase)
     for name in changed:
         phase, change = study.changes(name)[-1]

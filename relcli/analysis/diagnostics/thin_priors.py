@@ -5,13 +5,15 @@ It looks weak, yet a few successes then seem to show any requirement. Jeffreys's
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from relcli.analysis.diagnostics.study_checks import quoted
-from relcli.analysis.findings import RequirementResult, StudyWarning
+from relcli.analysis.findings import StudyWarning
 from relcli.engine.inference import Inference
 from relcli.errors import UntrustworthyError
 from relcli.model.priors.base import Prior
-from relcli.model.study import Component, Study
+from relcli.model.study import Component, Requirement, Study
 from relcli.settings import Settings
 
 
@@ -27,6 +29,7 @@ def thickened(study: Study) -> Study:
         return prior.thickened()
 
     thicker = study.with_priors(design, lambda _, prior: prior.thickened())
+    thicker = replace(thicker, effects=study.effects.with_priors(lambda prior: prior.thickened()))
     return thicker.with_common_causes(lambda _, model: model.thickened())
 
 
@@ -36,20 +39,37 @@ def thin_types(study: Study) -> list[str]:
         unit.name
         for unit in study.types
         if (unit, study.changes(unit.name)) != (thicker.components[unit.name], thicker.changes(unit.name))
+        or study.effects.on(unit.name) != thicker.effects.on(unit.name)
     ]
 
 
-def thin_priors(study: Study, settings: Settings, results: Sequence[RequirementResult]) -> Iterator[StudyWarning]:
-    passing = [result.requirement for result in results if result.verdict == "pass"]
-    if not passing:
-        return
-    if not (thin := thin_types(study)):
-        return
-    thicker = thickened(study)
-    try:
-        chances = [p.value for p in Inference.of(thicker, settings.seed).probabilities(passing, settings.draws)]
-    except UntrustworthyError:
-        chances = []
+@dataclass(frozen=True)
+class ThinPriors:
+    """One posterior under the thickened priors serves every question that is asked of a study."""
+
+    study: Study
+    settings: Settings
+
+    @cached_property
+    def _thin(self) -> list[str]:
+        return thin_types(self.study)
+
+    @cached_property
+    def _thicker(self) -> Inference:
+        return Inference.of(thickened(self.study), self.settings.seed)
+
+    def warnings(self, asked: Study, passing: Sequence[Requirement]) -> Iterator[StudyWarning]:
+        if passing and self._thin:
+            try:
+                chances = self._thicker.asking(thickened(asked)).probabilities(passing, self.settings.draws)
+            except UntrustworthyError:
+                chances = []
+            yield from _warnings(asked, self._thin, passing, [chance.value for chance in chances])
+
+
+def _warnings(
+    study: Study, thin: list[str], passing: Sequence[Requirement], chances: Sequence[float]
+) -> Iterator[StudyWarning]:
     for index, requirement in enumerate(passing):
         if chances and chances[index] >= requirement.confidence:
             continue

@@ -5,9 +5,8 @@ A test of `amount` trials, or that much time, is passed with at most `failures` 
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import partial
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import special
@@ -16,18 +15,19 @@ from relcli import progress
 from relcli.analysis.assessment.assess import assess
 from relcli.analysis.diagnostics.thin_priors import thin_types
 from relcli.analysis.findings import Assessment, RequirementResult, VerdictKind
+from relcli.analysis.planning.other_conditions import Bridge, bridge, check_felt
 from relcli.analysis.planning.shortfall import Shortfall, shortfall
+from relcli.analysis.planning.tested import Tested, tested_for
 from relcli.analysis.planning.weighted_points import Points
 from relcli.engine.estimates import Estimate
 from relcli.engine.factors import factorise
 from relcli.engine.inference import Inference, proper_inference
-from relcli.engine.summaries import Marginal
-from relcli.errors import NOWHERE, InputError, UntrustworthyError
+from relcli.errors import UntrustworthyError
+from relcli.model.conditions import Under
 from relcli.model.evidence import Counts
-from relcli.model.graph import Node
 from relcli.model.hazard import failure_probability
 from relcli.model.likelihood.terms import Planned
-from relcli.model.metrics import limit, metric_of, requirement_node
+from relcli.model.metrics import metric_of
 from relcli.model.quantities import Quantities
 from relcli.model.study import Requirement, Study
 from relcli.numerics.arrays import Array
@@ -45,7 +45,7 @@ _CURVE = np.array([0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3])  # multiples of the limi
 @dataclass(frozen=True)
 class Plan:
     failures: int
-    classical: float
+    classical: float | None  # None where an uncertain factor stands between the test and the requirement
     amount: float | None = None  # None if no test of a sensible length would do
     probability: Estimate | None = None  # of the requirement, after exactly that many failures
     pass_probability: Estimate | None = None
@@ -61,7 +61,9 @@ class Demonstration:
     today: RequirementResult
     shortfall: Shortfall
     timed: bool
+    test_under: Under
     plans: Sequence[Plan]
+    is_given: bool = False  # whether its one plan is the user's
     operating_characteristic: Sequence[tuple[float, float]] = ()  # of a given plan: (true value, chance of passing)
 
     @property
@@ -106,68 +108,41 @@ class Demonstration:
         )
 
 
-class _Tested(NamedTuple):
-    """What a test measures: the hazard of one trial, or a failure rate."""
-
-    node: Node
-    scale: float  # its ratio to the requirement's own node
-    is_timed: bool
-
-
-def planner(study: Study, settings: Settings, requirement: Requirement, timed: bool | None = None) -> "Planner":
-    """`timed` says whether the test is measured in time or in trials; by default, as suits the metric."""
+def planner(
+    study: Study, settings: Settings, requirement: Requirement, timed: bool | None = None, test_under: Under = ()
+) -> "Planner":
+    check_felt(study, [requirement.of], test_under)
     inference = proper_inference(study, settings)
-    tested = _tested(inference.quantities, requirement, timed)
-    marginal = inference.marginals({tested.node: settings.draws})[tested.node]
+    tested = tested_for(inference.quantities, requirement, timed, test_under)
+    cuts = [
+        tested.scale * metric_of(requirement).to_node(v)
+        for v in (requirement.threshold, requirement.goal or requirement.threshold)
+    ]
+    today = tested.points(inference, settings.draws, cuts)
     # The verdicts and warnings are those that `run` gives.
     assessment = assess(study, settings)
     judged = assessment.requirements[study.requirements.index(requirement)]
-    return Planner(inference.quantities, settings, assessment, judged, shortfall(study, judged), tested, marginal)
-
-
-def _tested(quantities: Quantities, requirement: Requirement, timed: bool | None) -> _Tested:
-    metric, block = metric_of(requirement), requirement.of
-    if metric.basis is None:
-        cause = f"No test can be planned for '{requirement.name}', which is on the {metric.label}."
-        raise InputError.at(requirement.where, cause, "Choose another with --requirement.")
-    is_rate = metric.basis == "rate"
-    if timed in (None, is_rate):
-        return _Tested(requirement_node(quantities, requirement), 1.0, is_rate)
-    # A trial's hazard is a failure rate times the running time, so either can stand for the other.
-    running = quantities.study.own_time(block, requirement.at)
-    if is_rate:
-        return _Tested(quantities.block(block), running, False)
-    return _Tested(rate_to_test(quantities, block, "Use --trials."), 1 / running, True)
-
-
-def rate_to_test(quantities: Quantities, block: str, remedy: str) -> Node:
-    rate = quantities.failure_rate(block)
-    if rate is None:
-        cause = (
-            f"A test of '{block}' cannot be measured in time: it is not an exponential component or a series of them."
-        )
-        raise InputError.at(NOWHERE, cause, remedy)
-    return rate
+    blank = Demonstration(assessment, settings, judged, shortfall(study, judged), tested.is_timed, test_under, ())
+    return Planner(inference.quantities, blank, tested, cuts, today)
 
 
 class Planner:
     def __init__(
-        self,
-        quantities: Quantities,
-        settings: Settings,
-        assessment: Assessment,
-        judged: RequirementResult,
-        found: Shortfall,
-        tested: _Tested,
-        marginal: Marginal,
+        self, quantities: Quantities, blank: Demonstration, tested: Tested, cuts: Sequence[float], today: Points
     ) -> None:
-        self._quantities, self._settings, self._assessment, self._shortfall = quantities, settings, assessment, found
-        self._judged, self._requirement, self._metric = judged, judged.requirement, metric_of(judged.requirement)
-        self._node, self._scale, self._timed = tested
-        self._limit = self._scale * limit(self._requirement)
-        self._goal = self._scale * self._metric.to_node(self._requirement.goal or self._requirement.threshold)
-        self._today = Points.of(marginal, [self._limit, self._goal])
-        self._samples = [self._today]
+        """`blank` lacks only its plans. `cuts` are the threshold and the goal, as values of `tested.required`."""
+        self._quantities, self._blank, self._settings, self._tested = quantities, blank, blank.settings, tested
+        self._judged, self._requirement, self._metric = blank.today, blank.requirement, metric_of(blank.requirement)
+        self._timed, (self._limit, self._goal) = tested.is_timed, cuts
+        self._today, self._samples = today, [today]
+
+    @cached_property
+    def _bridge(self) -> Bridge | None:
+        tested = self._tested
+        if tested.node is tested.required:
+            return lambda values: values
+        draws = self._today.required, self._today.values
+        return bridge(tested.required, tested.node, draws) if tested.is_known_apart else None
 
     def shortest(self) -> Demonstration:
         plans = progress.each("Planning", self._shortest, range(_LISTED))
@@ -180,13 +155,16 @@ class Planner:
     def given(self, amount: float, failures: int) -> Demonstration:
         if not self._is_enough(self._best_for(amount, failures), amount, failures):
             self._sample_at(amount, failures)
+        result = replace(self._result([self._rated(amount, failures)]), is_given=True)
+        if self._bridge is None:
+            return result
         hazards = np.unique([self._goal, *(self._limit * _CURVE)])[::-1]
-        values = [self._metric.from_node(hazard / self._scale) for hazard in hazards.tolist()]
-        curve = zip(values, self._passes(hazards, amount, failures).tolist(), strict=True)
-        return self._result([self._rated(amount, failures)], list(curve))
+        values = [self._metric.from_node(hazard / self._tested.scale) for hazard in hazards.tolist()]
+        curve = zip(values, self._passes(self._bridge(hazards), amount, failures).tolist(), strict=True)
+        return replace(result, operating_characteristic=list(curve))
 
-    def _result(self, plans: Sequence[Plan], curve: Sequence[tuple[float, float]] = ()) -> Demonstration:
-        return Demonstration(self._assessment, self._settings, self._judged, self._shortfall, self._timed, plans, curve)
+    def _result(self, plans: Sequence[Plan]) -> Demonstration:
+        return replace(self._blank, plans=plans)
 
     def _outcome(self, amount: float, failures: int) -> Counts:
         return Counts(amount, events=failures) if self._timed else Counts(amount - failures, failures)
@@ -215,12 +193,11 @@ class Planner:
             return False
         outcome, draws = self._outcome(amount, failures), self._settings.draws // 2
         try:
-            factors = factorise(self._quantities, Planned(self._requirement.of, self._node, outcome))
+            factors = factorise(self._quantities, Planned(self._requirement.of, self._tested.node, outcome))
             inference = Inference(factors, self._settings.seed + len(self._samples))
-            marginal = inference.marginals({self._node: draws})[self._node]
+            self._samples.append(self._tested.points(inference, draws, [self._limit, self._goal], outcome))
         except UntrustworthyError:
             return False
-        self._samples.append(Points.of(marginal, [self._limit, self._goal], outcome))
         return True
 
     def _least(self, reaches: Callable[[float], bool], failures: int, longest: float) -> float | None:
@@ -236,22 +213,29 @@ class Planner:
             low, high = (low, middle) if reaches(middle) else (middle, high)
         return high
 
-    def _classical(self, failures: int) -> float:
+    def _classical(self, failures: int) -> float | None:
+        return self._rejecting(self._bridge(np.array([self._limit])).item(), failures) if self._bridge else None
+
+    def _rejecting(self, hazard: float, failures: int) -> float:
+        """The test that a unit with this hazard fails with the requirement's confidence."""
         risk = 1 - self._requirement.confidence
         if self._timed:
-            return float(special.gammainccinv(failures + 1, risk)) / self._limit
-        longest = math.ceil((failures + 50) * (2 + 2 / self._limit))
+            return float(special.gammainccinv(failures + 1, risk)) / hazard
+        longest = math.ceil((failures + 50) * (2 + 2 / hazard))
         return (
             self._least(
-                lambda n: self._passes(np.array([self._limit]), n, failures)[0] <= risk, failures, min(longest, 2**52)
+                lambda n: self._passes(np.array([hazard]), n, failures)[0] <= risk, failures, min(longest, 2**52)
             )
             or math.inf
         )
 
     def _shortest(self, failures: int) -> Plan:
-        classical = self._classical(failures)
+        classical, today = self._classical(failures), self._today
+        # With no classical plan, the usual factor between test and mission gives the search its scale.
+        usual = self._limit * float(np.median(today.values) / max(np.median(today.required), 1e-300))
+        typical = classical or self._rejecting(max(usual, 1e-100), failures)
         longest = min(
-            classical * (1e6 if self._today.efficiency is None else _LONGEST), 2.0**52 if not self._timed else math.inf
+            typical * (1e6 if self._today.efficiency is None else _LONGEST), 2.0**52 if not self._timed else math.inf
         )
         points, too_short, enough = self._samples[-1], 0.0, math.inf
         for _ in range(_MOST_SAMPLES):
@@ -261,7 +245,7 @@ class Planner:
             # The answer lies where these draws are few, so it only says where to look next.
             if amount is None or not too_short < amount < enough:
                 amount = (
-                    4 * max(too_short, classical)
+                    4 * max(too_short, typical)
                     if math.isinf(enough)
                     else math.sqrt(max(too_short, enough / 16) * enough)
                 )
@@ -276,7 +260,7 @@ class Planner:
 
     def _shows(self, points: Points, failures: int, amount: float) -> bool:
         weights = self._after(points, amount, failures)
-        met = weights[points.values < self._limit].sum()
+        met = weights[points.required < self._limit].sum()
         return bool(met and met >= self._requirement.confidence * weights.sum())
 
     def _rated(self, amount: float, failures: int) -> Plan:
@@ -290,9 +274,9 @@ class Planner:
             failures,
             self._classical(failures),
             amount,
-            after.mean((after.values < self._limit).astype(float), weights),
+            after.mean((after.required < self._limit).astype(float), weights),
             today.mean(self._passes(today.values, amount, failures), today.weights()),
-            passing.mean((passing.values >= self._limit).astype(float), passed[id(passing)]),
-            today.mean((today.values < self._goal).astype(float), failed),
+            passing.mean((passing.required >= self._limit).astype(float), passed[id(passing)]),
+            today.mean((today.required < self._goal).astype(float), failed),
             after.effective(weights) >= min(_TRUSTED, self._settings.draws / _ENOUGH),
         )

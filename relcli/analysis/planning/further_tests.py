@@ -6,12 +6,15 @@ from dataclasses import dataclass, replace
 from relcli.analysis.assessment.assess import assess
 from relcli.analysis.findings import Assessment
 from relcli.analysis.planning.allocation import affordable, best_split
-from relcli.analysis.planning.demonstration import rate_to_test
+from relcli.analysis.planning.other_conditions import check_felt
 from relcli.analysis.planning.preposterior import Preposterior, Test
+from relcli.analysis.planning.tested import rate_to_test
 from relcli.engine.estimates import Estimate
 from relcli.engine.inference import proper_inference
 from relcli.errors import NOWHERE, InputError
+from relcli.model.conditions import Under
 from relcli.model.diagram import SYSTEM
+from relcli.model.mission import Mission
 from relcli.model.quantities import Quantities
 from relcli.model.study import Requirement, Study
 from relcli.settings import Settings
@@ -31,6 +34,8 @@ class FurtherTests:
     settings: Settings
     of: str  # the block whose uncertainty is measured
     timed: Mapping[str, bool]  # whether a block's amount is a time
+    test_under: Under
+    mission: Mission  # under whose conditions the tests run
     sd_now: Estimate
     chosen: Purchase
     budget: float | None = None
@@ -45,26 +50,31 @@ def is_bought_by_time(study: Study, block: str) -> bool:
     return block in study.components and study.components[block].family.has_constant_rate
 
 
-def _test(quantities: Quantities, block: str, timed: bool) -> Test:
+def _test(quantities: Quantities, block: str, timed: bool, mission: Mission) -> Test:
     """A trial is one demand of a pass/fail component, and otherwise one mission."""
     if timed:
-        return Test(block, True, rate_to_test(quantities, block, "Give a number of trials."))
-    study = quantities.study
-    unit = study.components.get(block)
-    mission = replace(study.mission, is_bench_test=unit is not None and unit.family.takes_demands)
+        return Test(block, True, rate_to_test(quantities, block, mission, "Give a number of trials."))
+    unit = quantities.study.components.get(block)
+    mission = replace(mission, is_bench_test=unit is not None and unit.family.takes_demands)
     return Test(block, False, quantities.block(block, mission))
 
 
+def _mission_of_tests(study: Study, requirement: Requirement | None, test_under: Under) -> Mission:
+    return study.mission.under(requirement.under if requirement else ()).under(test_under)
+
+
 def _value(
-    study: Study, settings: Settings, requirement: Requirement | None, timed: Mapping[str, bool]
+    study: Study, settings: Settings, requirement: Requirement | None, timed: Mapping[str, bool], test_under: Under
 ) -> Preposterior:
+    check_felt(study, timed, test_under)
+    mission = _mission_of_tests(study, requirement, test_under)
     inference = proper_inference(study, settings)
     quantities = inference.quantities
     target = (
-        quantities.block(requirement.of, study.mission.at(requirement.at)) if requirement else quantities.block(SYSTEM)
+        quantities.block(requirement.of, study.mission_for(requirement)) if requirement else quantities.block(SYSTEM)
     )
     return Preposterior.of(
-        inference, target, [_test(quantities, block, flag) for block, flag in timed.items()], settings.draws
+        inference, target, [_test(quantities, block, flag, mission) for block, flag in timed.items()], settings.draws
     )
 
 
@@ -83,26 +93,31 @@ def add_tests(
     requirement: Requirement | None,
     amounts: Mapping[str, float],
     timed: Mapping[str, bool],
+    test_under: Under = (),
 ) -> FurtherTests:
-    value = _value(study, settings, requirement, timed)
+    value = _value(study, settings, requirement, timed, test_under)
     return FurtherTests(
         assess(study, settings),
         settings,
         requirement.of if requirement else SYSTEM,
         timed,
+        test_under,
+        _mission_of_tests(study, requirement, test_under),
         value.sd,
         _purchase(study, value, amounts),
     )
 
 
-def spend_budget(study: Study, settings: Settings, requirement: Requirement | None, budget: float) -> FurtherTests:
+def spend_budget(
+    study: Study, settings: Settings, requirement: Requirement | None, budget: float, test_under: Under = ()
+) -> FurtherTests:
     if not study.costs:
         remedy = "Price one trial of each block that could be tested, as in `costs: {seeker: 2, system: 50}`."
         raise InputError.at(study.where, "--budget needs `costs`, and the study has none.", remedy)
     timed = {block: is_bought_by_time(study, block) for block in study.costs}
     if budget / min(study.costs.values()) > 1e12:
         raise InputError.at(NOWHERE, "The budget buys more than 1e12 tests.", "Give it in the same money as `costs`.")
-    value = _value(study, settings, requirement, timed)
+    value = _value(study, settings, requirement, timed, test_under)
     chosen, system_only = _purchase(study, value, best_split(value, study.costs, budget)), None
     if SYSTEM in study.costs:
         system_only = _purchase(study, value, {SYSTEM: affordable(budget, study.costs[SYSTEM])})
@@ -112,6 +127,8 @@ def spend_budget(study: Study, settings: Settings, requirement: Requirement | No
         settings,
         requirement.of if requirement else SYSTEM,
         timed,
+        test_under,
+        _mission_of_tests(study, requirement, test_under),
         value.sd,
         chosen,
         budget,

@@ -45,7 +45,7 @@ def shortfall(study: Study, result: RequirementResult) -> Shortfall:
 
 def _estimate_that_misses(study: Study, requirement: Requirement) -> float | None:
     """By the classical figures, with whatever has not been seen to fail taken as perfect."""
-    study = replace(study, mission=study.mission.at(requirement.at))
+    study = replace(study, mission=study.mission_for(requirement))
     figures = classical_figures(Quantities(study), fitted_hazards(study, own_fits(study)), benefit_of_doubt=True)
     hazard = figures[requirement.of].hazard or 0.0
     metric = metric_of(requirement)

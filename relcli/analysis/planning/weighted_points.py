@@ -20,6 +20,7 @@ class Points:
     """Arrays have shape (replicates, n); there is one replicate where the posterior is exact."""
 
     values: Array
+    required: Array  # the quantity that the requirement is on, at each; the same, but for a test under other conditions
     log_weights: Array
     efficiency: float | None  # effective draws for each point; None where exact
 
@@ -29,9 +30,12 @@ class Points:
         if isinstance(marginal, Exact):
             return cls._tabulated(marginal, cuts)
         assert isinstance(marginal, Sampled)
-        values = np.clip(marginal.values, 1e-300, 1e100)
-        log_weights = -given(values) if given else np.zeros_like(values)
-        return cls(values, log_weights, marginal.effective / values.size)
+        return cls.drawn(marginal.values, marginal.values, marginal.effective, given)
+
+    @classmethod
+    def drawn(cls, tested: Array, required: Array, effective: float, given: Counts | None = None) -> "Points":
+        values = np.clip(tested, 1e-300, 1e100)
+        return cls(values, required, -given(values) if given else np.zeros_like(values), effective / values.size)
 
     @classmethod
     def _tabulated(cls, marginal: Exact, cuts: Sequence[float]) -> "Points":
@@ -44,7 +48,7 @@ class Points:
         # A point mass lies at the start of its cell, and a fixed value must not move.
         mass = np.diff(below)
         values[1:] = np.where(mass[1:] > _POINT_MASS, edges, values[1:])
-        return cls(values[None, mass > 0], np.log(mass[None, mass > 0]), None)
+        return cls(values[None, mass > 0], values[None, mass > 0], np.log(mass[None, mass > 0]), None)
 
     def weights(self, log_factor: Array | float = 0.0) -> Array:
         log_weights = self.log_weights + log_factor

@@ -171,7 +171,7 @@ def _readings_data(assessment: Assessment, name: str, records: Sequence[Readings
     else:
         positions, end = np.arange(1.0, len(readings) + 1), None
     line = np.array([0, 1.05 * max(end or 0.0, float(positions.max()))])
-    medians = {key: summary.median or 0.0 for key, summary in assessment.component(name).parameters.items()}
+    medians = {key: summary.median or 0.0 for key, summary in assessment.component(name).parameters.items() if summary}
     mean, sd = family.spread(medians, line)
     followed = list(paths([(record, 1.0) for record in records])) if family.follows_units else []
     band = (mean - _CENTRAL_95 * sd, mean, mean + _CENTRAL_95 * sd)

@@ -37,6 +37,7 @@ def weighted(study: Study, factor: float) -> Variant:
             lambda component, model: replace(model, prior=scaled(component, model.prior))
         ),
         populations={name: population.weighted(factor) for name, population in study.populations.items()},
+        effects=study.effects.with_priors(lambda prior: prior.weighted(factor)),
         opinions=tuple(opinion.weighted(factor) for opinion in study.opinions),
     )
     return Variant(changed, kept)
@@ -46,7 +47,7 @@ def has_weight(study: Study) -> bool:
     """Whether `weighted` changes anything."""
     other = weighted(study, 2.0).study
     same = (other.components, other.phases, other.populations) == (study.components, study.phases, study.populations)
-    return not same or bool(study.opinions)
+    return not same or bool(study.opinions) or other.effects.by_name != study.effects.by_name
 
 
 def own_records(study: Study) -> Study:

@@ -22,6 +22,7 @@ PLAINLY = 0.005  # the p-value below which the records are said to contradict a 
 class Parameter(NamedTuple):
     node: Node
     moments: int = 2  # how many of the mean and the variance are finite
+    is_a_time: bool = False  # on the unit's clock, which effects change
 
 
 class Conflict(NamedTuple):
@@ -73,6 +74,14 @@ class Family(ABC):
         if factor is None:
             return hazard
         return product(hazard, factor) if self.has_lifetime else apply(Thin(), hazard, factor)
+
+    @property
+    def takes_effects(self) -> bool:
+        return type(self).under is not Family.under
+
+    def under(self, parameters: Node, fixes: Node | None, k: Node) -> tuple[Node, Node | None]:
+        """The parameters, and what is left of the fixes' factor, once an effect's factor k has acted."""
+        raise TypeError(f"no effect acts on a {self.name} component")
 
     def with_readings(self, prior: Prior, readings: Sequence[tuple[Readings, float]]) -> Prior:
         """The prior, carrying a design's readings and their weights into its `update`."""

@@ -10,16 +10,34 @@ from scipy import special
 from relcli.model.families.base import PLAINLY, Family, Fit
 from relcli.model.families.life import Weibull
 from relcli.model.families.life_fit import life_log_likelihood, lifetimes_among
-from relcli.model.graph import Node, product, scale
+from relcli.model.graph import Node, apply, product, scale
 from relcli.model.mission import Exposure
+from relcli.model.operations import Operation
 from relcli.model.priors.base import Prior
 from relcli.model.priors.conjugate import JEFFREYS_PROBABILITY, JEFFREYS_RATE
 from relcli.model.records import Lifetimes, Record
 from relcli.model.spells import IF_FOUND_AT_CHECKS, Spells
+from relcli.numerics.arrays import Array
 from relcli.numerics.optimise import maximise_between
 
 _FEWEST_FOR_A_SHAPE = 3  # failures
 _SCALE_RANGE = 20.0  # in ln life, about the Weibull's
+
+
+@dataclass(frozen=True)
+class _Odds(Operation):
+    """Of a failure, from the hazard."""
+
+    def __call__(self, hazard: Array) -> Array:
+        return np.expm1(hazard)
+
+
+@dataclass(frozen=True)
+class _AtOdds(Operation):
+    """The hazard, from the odds and a factor on them."""
+
+    def __call__(self, odds: Array, factor: Array) -> Array:
+        return np.log1p(odds * factor)
 
 
 @dataclass(frozen=True)
@@ -34,6 +52,9 @@ class PassFail(Family):
 
     def hazard(self, parameters: Node, exposure: Exposure, factor: Node | None = None) -> Node:
         return scale(self.with_factor(parameters, factor), exposure.demands)
+
+    def under(self, parameters: Node, fixes: Node | None, k: Node) -> tuple[Node, Node | None]:
+        return apply(_AtOdds(), apply(_Odds(), self.with_factor(parameters, fixes)), k), None
 
 
 @dataclass(frozen=True)
@@ -50,6 +71,9 @@ class Exponential(Family):
 
     def hazard(self, parameters: Node, exposure: Exposure, factor: Node | None = None) -> Node:
         return product(self.with_factor(parameters, factor), exposure.running_time())
+
+    def under(self, parameters: Node, fixes: Node | None, k: Node) -> tuple[Node, Node | None]:
+        return product(parameters, k), fixes
 
     def misfits(self, name: str, records: Sequence[Record], fit: Fit | None) -> Iterator[str]:
         lives = lifetimes_among(records)

@@ -60,6 +60,9 @@ class LifeFamily(Family):
     def hazard(self, parameters: Node, exposure: Exposure, factor: Node | None = None) -> Node:
         return self.with_factor(apply(_LifeHazard(self, exposure.age), parameters, exposure.running_time()), factor)
 
+    def under(self, parameters: Node, fixes: Node | None, k: Node) -> tuple[Node, Node | None]:
+        return apply(_Accelerated(), parameters, k), fixes
+
     def parameters(self, parameters: Node, prior: Prior, factor: Node | None) -> dict[str, Parameter]:
         assert isinstance(prior, LifePrior)
         # An uncertain shape can be so extreme that the mean life, or the life after a fix, has no mean.
@@ -67,11 +70,11 @@ class LifeFamily(Family):
         life = apply(_Life(self, prior.fraction), parameters, factor or Constant(1.0))
         reported = {
             self.shape_name: Parameter(apply(Row(0), parameters)),
-            "life": Parameter(life, 2 if is_bounded and not factor else 0),
+            "life": Parameter(life, 2 if is_bounded and not factor else 0, True),
         }
         if factor is None:
             moments = 2 if is_bounded and prior.shape.known is not None else 0
-            reported["mean_life"] = Parameter(apply(_MeanLife(self), parameters), moments)
+            reported["mean_life"] = Parameter(apply(_MeanLife(self), parameters), moments, True)
         return reported
 
     def fit(self, prior: Prior, records: Sequence[Record]) -> Fit | None:
@@ -92,6 +95,15 @@ class LifeFamily(Family):
                 f"A `{best.family.name}` model fits the lifetimes of '{name}' far better (log-likelihood "
                 f"higher by {gain:.1f}). Consider it."
             )
+
+
+@dataclass(frozen=True)
+class _Accelerated(Operation):
+    """A clock that runs k times as fast is a scale that is k times as short."""
+
+    def __call__(self, parameters: Array, k: Array) -> Array:
+        shape, log_scale = parameters
+        return np.stack(np.broadcast_arrays(shape, log_scale - np.log(k)))
 
 
 @dataclass(frozen=True)

@@ -79,5 +79,8 @@ class Collector:
         left = self.quantities.left_by_fixes(name, record.phase)
         if unknown and not (isinstance(left, Constant) and left.value[0] == 0):
             fixes = left.unknowns if left else frozenset()
-            earlier = self.found.anchors.get(unknown, Anchor(time, fixes))
-            self.found.anchors[unknown] = Anchor(max(time, earlier.time), fixes & earlier.fixes)
+            conditions = self.study.values_for(name, self.study.mission_of(record))
+            anchor = Anchor(time * self.study.effects.factor(self.study.components[name].type, conditions), fixes)
+            earlier = self.found.anchors.get(unknown, anchor)
+            k = earlier.factor or self.quantities.factor(name, conditions)
+            self.found.anchors[unknown] = Anchor(max(anchor.time, earlier.time), fixes & earlier.fixes, k)

@@ -14,6 +14,7 @@ from relcli.model.likelihood.observation import Observation
 from relcli.model.likelihood.pools import on_one_curve, tabulated
 from relcli.model.likelihood.terms import Term
 from relcli.model.likelihood.time_on_test import add_time
+from relcli.model.likelihood.varied import curve_of
 from relcli.model.operations import Times
 from relcli.model.records import Lifetimes, Record
 from relcli.model.structure.formula import FAILS, Formula, are_independent
@@ -25,9 +26,11 @@ ByCause = defaultdict[Formula | None, list[tuple[Lifetimes, float]]]  # None for
 LifePools = defaultdict[Hashable, ByCause]
 
 
-def add_lifetimes(into: Collector, record: Lifetimes, observed: Observation, weight: float, pools: LifePools) -> None:
+def add_lifetimes(
+    into: Collector, record: Lifetimes, observed: Observation, weight: float, pools: LifePools, over_conditions: bool
+) -> None:
     """Those that are no counts wait in `pools`, for `add_pooled_lives`."""
-    rate, between = into.rate(record, observed.tested), record.failed_between
+    rate, between = None if over_conditions else into.rate(record, observed.tested), record.failed_between
     is_traced = record.seen.causes or record.seen.passed
     if rate and len(between) <= _FEW_INTERVALS and not (is_traced and len(between)):
         add_time(into, record, observed, weight, record.time_survived, float(record.failed_at[:, 1].sum()))
@@ -52,7 +55,9 @@ def add_lifetimes(into: Collector, record: Lifetimes, observed: Observation, wei
     if into.quantities.is_plain_series(observed.tested):
         into.anchor_rates(record, weight * record.time_survived / (1 + weight * record.failures))
     record = on_one_curve(into.study, record)
-    pools[record.of, into.study.mission_of(record), observed.tested][cause_formula].append((record, weight))
+    pools[record.of, curve_of(into.study, record, over_conditions), observed.tested][cause_formula].append(
+        (record, weight)
+    )
 
 
 def add_pooled_lives(into: Collector, lives: ByCause) -> None:

@@ -4,12 +4,14 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from relcli.model.graph import Node
 from relcli.model.life_table import LifeTable, Weighted
 from relcli.model.lifetimes import OverTime
+from relcli.model.likelihood.varied import Axes, Varied, pool_conditions
 from relcli.model.quantities import Quantities
 from relcli.model.records import Lifetimes, Record, Trials
 from relcli.model.structure.formula import Formula
@@ -22,11 +24,25 @@ _FEW_TIMES = 20
 VariedTrials = Sequence[tuple[Trials, float]]
 
 
-def pool_trials(
+class Pooled(NamedTuple):
+    singles: list[tuple[Record, float]]
+    by_length: list[VariedTrials]
+    by_conditions: list[Varied]
+    over_conditions: set[Record]  # those of the singles that are lifetimes to share a table with other conditions
+
+
+def pooled(quantities: Quantities, weighted: Iterable[tuple[Record, float]]) -> Pooled:
+    study = quantities.study
+    rest, by_conditions, lives = pool_conditions(quantities, _aged_trials_as_lifetimes(study, list(weighted)))
+    singles, by_length = _pool_trials(study, rest)
+    return Pooled([*singles, *lives], by_length, by_conditions, {record for record, _ in lives})
+
+
+def _pool_trials(
     study: Study, weighted: Iterable[tuple[Record, float]]
 ) -> tuple[list[tuple[Record, float]], list[VariedTrials]]:
     """The records to take one by one, and the sets of like trials that have many different lengths."""
-    records = _aged_trials_as_lifetimes(study, list(weighted))
+    records = list(weighted)
     as_it_matters = cache(study.as_it_matters)
     like: defaultdict[Hashable, list[tuple[Trials, float]]] = defaultdict(list)
     for record, weight in records:
@@ -34,8 +50,8 @@ def pool_trials(
             mission = as_it_matters(record.of, study.mission_of(record))
             like[record.of, mission, replace(record.seen, causes=())].append((record, weight))
     pools = [pool for pool in like.values() if len({record.duration for record, _ in pool}) > _FEW_TIMES]
-    pooled = {record for pool in pools for record, _ in pool}
-    return [entry for entry in records if entry[0] not in pooled], list(pools)
+    taken = {record for pool in pools for record, _ in pool}
+    return [entry for entry in records if entry[0] not in taken], list(pools)
 
 
 def _aged_trials_as_lifetimes(study: Study, records: list[tuple[Record, float]]) -> list[tuple[Record, float]]:
@@ -75,10 +91,13 @@ def on_one_curve(study: Study, record: Lifetimes) -> Lifetimes:
 def tabulated(
     quantities: Quantities, records: Weighted, formulas: Sequence[Formula], cells: int
 ) -> tuple[LifeTable, OverTime]:
-    """Of records that share their mission. The first formula is what they are lifetimes of."""
-    first, clock = records[0][0], Node()
+    """Of records that share their mission, but for numeric conditions. They are lifetimes of the first formula."""
+    first, clock, axes = records[0][0], Node(), Axes.of(quantities.study, (record for record, _ in records))
     has_entries = any(record.entries is not None for record, _ in records)
-    since = Node() if has_entries and not quantities.is_plain_series(formulas[0]) else None
-    mission = quantities.study.mission_of(first).over(clock, since)
-    over_time = OverTime.of(clock, [quantities.hazard(formula, mission, first.of) for formula in formulas], since)
+    since = Node() if has_entries and (axes.names or not quantities.is_plain_series(formulas[0])) else None
+    mission, holders = axes.opened(quantities.study.mission_of(first).over(clock, since))
+    hazards = [quantities.hazard(formula, mission, first.of) for formula in formulas]
+    over_time = OverTime.of(clock, hazards, [*holders, *filter(None, [since])])
+    if holders:
+        return LifeTable.over_conditions(records, axes.places, has_entries, cells), over_time
     return (LifeTable.by_entry if since else LifeTable.pooled)(records, cells), over_time

@@ -8,7 +8,8 @@ from typing import assert_never
 from relcli.errors import InputError, Problem
 from relcli.model.likelihood.collector import Collector, Contributions
 from relcli.model.likelihood.lives import LifePools, add_lifetimes, add_pooled_lives
-from relcli.model.likelihood.pools import pool_trials
+from relcli.model.likelihood.pools import pooled
+from relcli.model.likelihood.regression import add_varied_counts
 from relcli.model.likelihood.terms import Planned
 from relcli.model.likelihood.time_on_test import add_time
 from relcli.model.likelihood.trials import add_trials, add_varied_trials
@@ -26,13 +27,16 @@ def contributions(quantities: Quantities, planned: Planned | None = None) -> Con
     weighted += [(record, study.weight(record)) for record in study.records]
     problems: list[Problem] = []
     lives: LifePools = defaultdict(lambda: defaultdict(list))
-    singles, pools = pool_trials(study, weighted)
-    for record, weight in singles:
+    pools = pooled(quantities, weighted)
+    for record, weight in pools.singles:
         with _noting(problems):
-            _add(collector, record, weight, lives)
-    for pool in pools:
+            _add(collector, record, weight, lives, record in pools.over_conditions)
+    for pool in pools.by_length:
         with _noting(problems):
             add_varied_trials(collector, pool)
+    for varied in pools.by_conditions:
+        with _noting(problems):
+            add_varied_counts(collector, varied)
     for by_cause in lives.values():
         with _noting(problems):
             add_pooled_lives(collector, by_cause)
@@ -49,14 +53,14 @@ def _noting(problems: list[Problem]) -> Iterator[None]:
         problems += error.problems
 
 
-def _add(into: Collector, record: Record, weight: float, lives: LifePools) -> None:
+def _add(into: Collector, record: Record, weight: float, lives: LifePools, over_conditions: bool) -> None:
     match record:
         case Trials():
             add_trials(into, record, into.observed(record), weight)
         case TimeOnTest():
             add_time(into, record, into.observed(record), weight, record.time, record.failures)
         case Lifetimes():
-            add_lifetimes(into, record, into.observed(record), weight, lives)
+            add_lifetimes(into, record, into.observed(record), weight, lives, over_conditions)
         case Readings():
             pass  # `Quantities.design` hands them to their family's prior, which updates in closed form
         case _:

@@ -27,6 +27,7 @@ class Anchor:
 
     time: float  # typical of one failure
     fixes: frozenset[Unknown]  # the uncertain fixes that stand between the unknown and every such record
+    factor: Node | None = None  # the k of one such record, if an effect acts on it
 
 
 class Planned(NamedTuple):

@@ -1,13 +1,17 @@
 """What `plan` advises, in sentences."""
 
 import math
+from collections.abc import Iterable
 
 from relcli.analysis.planning.demonstration import Demonstration, Plan
 from relcli.engine.estimates import Estimate
+from relcli.model.conditions import NEW, Mix
 from relcli.model.diagram import SYSTEM
 from relcli.model.metrics import metric_of
+from relcli.model.mission import Conditions, Mission
 from relcli.model.study import Study
 from relcli.render import numbers, sentences
+from relcli.render.document import Paragraph
 
 _HOPELESS, _REMOTE = 0.1, 0.01  # probabilities
 
@@ -29,7 +33,7 @@ def block_name(block: str) -> str:
 
 
 def advice(result: Demonstration) -> str:
-    if result.operating_characteristic:
+    if result.is_given:
         text = _of_a_given_plan(result)
     else:
         text = _once_met(result) if result.verdict == "pass" else _while_unmet(result)
@@ -41,13 +45,30 @@ def advice(result: Demonstration) -> str:
     return f"{text} {_other_requirements(result)}".strip()
 
 
+def conditions_of_tests(study: Study, blocks: Iterable[str], mission: Mission) -> list[Paragraph]:
+    values = Conditions(
+        under=tuple(dict.fromkeys(entry for b in blocks for entry in study.values_for(b, mission).under))
+    )
+    if not values.under:
+        return []
+    text = f"The tests must run under these conditions: {'; '.join(study.effects.describe(values))}."
+    for name, value in values.under:
+        if isinstance(value, Mix):
+            text += f" Each test takes its {name} at random, by those shares."
+        elif value == NEW and name in study.effects.lots:
+            text += f" They are of the very {name} that the mission will use."
+    return [Paragraph(text)]
+
+
 def _in_words(chance: Estimate | None, beside: float | None = None) -> str:
     return sentences.in_words(numbers.chance(chance, beside)) if chance else "undefined"
 
 
 def _test(result: Demonstration, plan: Plan) -> str:
     allowed = f"at most {numbers.counted(plan.failures, 'failure')}" if plan.failures else "no failure"
-    return f"{amount_of(result.study, plan.amount or 0, result.timed)} with {allowed}"
+    values = result.study.effects.describe(Conditions(under=result.test_under))
+    where = f" at {numbers.joined(values)}" if values else ""
+    return f"{amount_of(result.study, plan.amount or 0, result.timed)}{where} with {allowed}"
 
 
 def _standing(result: Demonstration) -> str:
@@ -92,12 +113,14 @@ def _of_a_given_plan(result: Demonstration) -> str:
 
 def _once_met(result: Demonstration) -> str:
     if result.is_in_doubt:
-        classical = amount_of(result.study, result.plans[0].classical, result.timed)
-        return (
+        text = (
             f"The requirement passes only {sentences.under_warnings(result.assessment, result.requirement)}: "
-            f"{_standing(result)} Settle that before testing stops. With no prior and no earlier records, it would "
-            f"take {classical} with no failure."
+            f"{_standing(result)} Settle that before testing stops."
         )
+        if (classical := result.plans[0].classical) is None:
+            return text
+        test = _test(result, Plan(0, classical, classical))
+        return f"{text} With no prior and no earlier records, it would take {test}."
     if any(other.verdict != "pass" or result.assessment.is_in_doubt(other) for other in result.others):
         return f"'{result.requirement.name}' is met, but that does not settle the study: {_standing(result)}"
     return f"No more testing is needed: {_standing(result)}"

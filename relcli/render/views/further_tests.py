@@ -7,8 +7,8 @@ from relcli.engine.estimates import Estimate
 from relcli.model.diagram import SYSTEM
 from relcli.render import numbers, sentences
 from relcli.render.document import Column, CsvRow, Heading, Paragraph, Part, Table, Views
-from relcli.render.views.advice import amount_of, block_name
-from relcli.render.views.json_parts import error_of, provenance, value_of, warnings_json
+from relcli.render.views.advice import amount_of, block_name, conditions_of_tests
+from relcli.render.views.json_parts import error_of, provenance, under_json, value_of, warnings_json
 from relcli.render.views.plan import warning_codes
 from relcli.results.plan import FurtherTestsJson, PurchaseJson
 
@@ -41,6 +41,7 @@ def _document(result: FurtherTests) -> Iterator[Part]:
         yield Paragraph(f"Spend the budget of {numbers.stated(result.budget)} on {_bought(result, chosen)}. {effect}")
     else:
         yield Paragraph(f"A budget of {numbers.stated(result.budget)} buys no test that would tell anything new.")
+    yield from conditions_of_tests(study, chosen.tests, result.mission)
     yield from sentences.dating(study)
     yield from sentences.warnings(result.assessment)
     options = {"as asked" if result.budget is None else "best split": chosen, "system tests only": result.system_only}
@@ -81,6 +82,7 @@ def _json(result: FurtherTests) -> FurtherTestsJson:
         **dict(_purchase_json(result, result.chosen)),
         name=result.study.name,
         of=result.of,
+        test_under=under_json(result.test_under),
         budget=result.budget,
         sd_now=value_of(result.sd_now),
         sd_now_mcse=error_of(result.sd_now),

@@ -7,9 +7,11 @@ from relcli.analysis.growth import Growth, PhaseResult
 from relcli.model.diagram import SYSTEM
 from relcli.render import numbers, sentences
 from relcli.render.document import Column, CsvRow, Heading, Paragraph, Part, Span, Spans, Table, Views
+from relcli.render.views.effects import effect_table
 from relcli.render.views.json_parts import classical_json, error_of, summary_row, value_of
 from relcli.render.views.run import run_json
-from relcli.render.views.run_tables import classical_key, classical_reliability, share_table, tally_cell
+from relcli.render.views.run_tables import classical_key, classical_reliability, share_table
+from relcli.render.views.tallies import tally_cell
 from relcli.results.growth import AssessedPhaseJson, CrowAmsaaJson, GrowthJson, PhaseFiguresJson, PhaseJson, TallyJson
 
 EACH_PHASE = "Each phase on its own"
@@ -91,18 +93,21 @@ def _document(growth: Growth) -> Iterator[Part]:
         )
     yield from sentences.headline(last.assessment)
     yield from sentences.warnings(last.assessment)
-    yield Heading(f"System reliability{sentences.at_time(study)} by phase")
+    yield Heading(f"System reliability{sentences.at_time(study)}{sentences.under(study)} by phase")
     yield from growth_tables(growth)
     assessed = [(result.phase, result.assessment) for result in growth.phases if result.assessment]
     for phase, assessment in assessed[:-1]:
         if any(warning.code == "projection" for warning in assessment.warnings):
             yield Paragraph(f"{phase.name} is a projection: it leans on a change that had not been tested.", quiet=True)
+        if any(warning.code == "effect_untested" for warning in assessment.warnings):
+            yield Paragraph(f"{phase.name} leans on the prior of an effect that had not been tested.", quiet=True)
     summaries = [(phase, assessment.blocks[SYSTEM].posterior) for phase, assessment in assessed]
     spans = [Span(phase.name, s.lower or 0, s.mean or 0, s.upper or 0, phase.planned) for phase, s in summaries]
     yield Spans(spans, "o is the mean, ( ) the interval, | the planned value.")
     yield Heading(EACH_PHASE)
     yield from classical_tables(growth)
     yield from share_table(last.assessment, [name for name in study.components if study.changes(name)])
+    yield from effect_table(last.assessment)
 
 
 def _figures(result: PhaseResult) -> PhaseFiguresJson:

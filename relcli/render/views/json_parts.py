@@ -1,7 +1,7 @@
 """The parts of the JSON that several commands share."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy
 import scipy
@@ -10,6 +10,8 @@ from relcli.analysis.classical.figures import Classical
 from relcli.analysis.findings import RequirementResult, StudyWarning
 from relcli.engine.estimates import Estimate
 from relcli.engine.summaries import Summary, finite
+from relcli.model.conditions import Mix
+from relcli.model.mission import Setting
 from relcli.model.study import Requirement, Study
 from relcli.render.document import CsvRow
 from relcli.results.common import (
@@ -68,6 +70,10 @@ def change_json(change: Estimate) -> ChangeJson:
     return ChangeJson(change=change.value, mcse=error_of(change), within_noise=change.is_noise)
 
 
+def under_json(values: Iterable[tuple[str, Setting]]) -> dict[str, float | str | dict[str, float]]:
+    return {name: dict(v.shares) if isinstance(v, Mix) else v for name, v in values if isinstance(v, float | str | Mix)}
+
+
 def stated_json(requirement: Requirement) -> StatedRequirementJson:
     return StatedRequirementJson(
         name=requirement.name,
@@ -76,6 +82,7 @@ def stated_json(requirement: Requirement) -> StatedRequirementJson:
         threshold=requirement.threshold,
         at=requirement.at,
         confidence=requirement.confidence,
+        under=under_json(requirement.under),
     )
 
 

@@ -9,8 +9,16 @@ from relcli.engine.summaries import finite
 from relcli.model.metrics import metric_of
 from relcli.render import numbers, sentences
 from relcli.render.document import Column, CsvRow, Heading, Paragraph, Part, Table, Views
-from relcli.render.views.advice import advice, rounded_up
-from relcli.render.views.json_parts import error_of, provenance, requirement_json, stated_json, value_of, warnings_json
+from relcli.render.views.advice import advice, conditions_of_tests, rounded_up
+from relcli.render.views.json_parts import (
+    error_of,
+    provenance,
+    requirement_json,
+    stated_json,
+    under_json,
+    value_of,
+    warnings_json,
+)
 from relcli.results.plan import (
     DemonstrationJson,
     OperatingPointJson,
@@ -29,6 +37,7 @@ def _conditions(result: Demonstration) -> Iterator[Part]:
     """What a test must be like for the plan to hold."""
     study, requirement = result.study, result.requirement
     unit = study.components.get(requirement.of)
+    yield from conditions_of_tests(study, [requirement.of], study.mission_for(requirement).under(result.test_under))
     if result.timed and sentences.clock(study, requirement.of):
         yield Paragraph(f"Times on test are in {sentences.on_clock(study, requirement.of)}.")
     demands, runs = study.exposure(unit).demands if unit else 1, study.runs(requirement.of)
@@ -51,7 +60,7 @@ def _document(result: Demonstration) -> Iterator[Part]:
             "none" if plan.amount is None else rounded_up(plan.amount, result.timed) + ("" if plan.trusted else " ?"),
             numbers.chance(plan.probability, requirement.confidence) if plan.probability else "-",
             *map(_chance, (plan.pass_probability, plan.consumer_risk, plan.producer_risk)),
-            rounded_up(plan.classical, result.timed),
+            "" if plan.classical is None else rounded_up(plan.classical, result.timed),
         ]
         for plan in result.plans
     ]
@@ -65,19 +74,21 @@ def _document(result: Demonstration) -> Iterator[Part]:
         f"Classical {unit.lower()}",
     )
     aim = f"the goal of {numbers.stated(requirement.goal)}" if requirement.goal else "it"
+    classical = "Classical: the test needed with no prior and no earlier records."
+    if result.plans[0].classical is None:
+        classical = "There is no classical plan: with no prior, nothing says what such a test shows of the requirement."
     yield Heading(f"{study.name}: test plan", 1)
     yield Paragraph(advice(result))
     yield from sentences.dating(study)
     yield from sentences.warnings(result.assessment)
-    if result.verdict == "pass" and not result.operating_characteristic:
+    if result.verdict == "pass" and not result.is_given:
         return
     yield from _conditions(result)
     yield Table([Column(title) for title in titles], rows)
     yield Paragraph(
         f"Consumer's risk: P(the requirement is not met, given a pass). Producer's risk: P({aim} is met, "
         "given a fail). "
-        "Classical: the test needed with no prior and no earlier records. "
-        f"The advice prefers the first plan whose chance to pass reaches {LIKELY:.0%}.",
+        f"{classical} The advice prefers the first plan whose chance to pass reaches {LIKELY:.0%}.",
         quiet=True,
     )
     if not all(plan.trusted for plan in result.plans):
@@ -95,7 +106,7 @@ def _document(result: Demonstration) -> Iterator[Part]:
 
 
 def _plan_json(result: Demonstration, plan: Plan) -> TrialsPlanJson | TimePlanJson:
-    amount, classical = None if plan.amount is None else finite(plan.amount), finite(plan.classical)
+    amount, classical = (None if value is None else finite(value) for value in (plan.amount, plan.classical))
     rating = RatingJson(
         probability=value_of(plan.probability),
         probability_mcse=error_of(plan.probability),
@@ -126,6 +137,7 @@ def _json(result: Demonstration) -> DemonstrationJson:
         ),
         other_requirements=list(map(requirement_json, result.others)),
         warnings=warnings_json(result.assessment.warnings),
+        test_under=under_json(result.test_under),
         plans=[_plan_json(result, plan) for plan in result.plans],
         operating_characteristic=[
             OperatingPointJson(value=finite(value), pass_probability=chance)

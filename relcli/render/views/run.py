@@ -6,7 +6,8 @@ from relcli.analysis.findings import Assessment, BlockResult, Importance, PriorA
 from relcli.engine.summaries import Summary, finite
 from relcli.model.diagram import SYSTEM
 from relcli.model.study import Study
-from relcli.render.document import CsvRow, Views
+from relcli.render.document import CsvRow
+from relcli.render.views.effects import conditions_json, effect_rows, effects_json
 from relcli.render.views.json_parts import (
     classical_json,
     error_of,
@@ -18,7 +19,6 @@ from relcli.render.views.json_parts import (
     value_of,
     warnings_json,
 )
-from relcli.render.views.run_tables import run_document
 from relcli.results.common import SummaryJson
 from relcli.results.run import (
     BlockJson,
@@ -65,7 +65,7 @@ def _any_block(block: BlockResult) -> BlockJson:
         failure_rate=_optional(block.failure_rate),
         mtbf_clock=None if block.mtbf is None else "operating" if component else "mission",
         prior_worth=component.stated_prior.worth if component else None,
-        parameters={name: summary_json(found) for name, found in component.parameters.items()} if component else {},
+        parameters={name: _optional(found) for name, found in component.parameters.items()} if component else {},
         curve=[CurvePointJson(time=point.time, **dict(summary_json(point.reliability))) for point in block.curve],
         classical=ClassicalJson(
             **dict(classical_json(classical)),
@@ -125,6 +125,8 @@ def run_json(assessment: Assessment) -> RunJson:
             name: {key: summary_json(summary) for key, summary in found.items()}
             for name, found in assessment.populations.items()
         },
+        conditions=conditions_json(assessment),
+        effects=effects_json(assessment.effects),
         single_points_of_failure=list(assessment.single_points_of_failure),
         record_files=record_files_json(study),
         run=MethodJson(
@@ -161,19 +163,14 @@ def _block_rows(block: BlockResult, study: Study) -> Iterator[CsvRow]:
 
 
 def run_rows(assessment: Assessment) -> list[CsvRow]:
-    """A row for each quantity of each block, each requirement and each warning."""
+    """A row for each quantity of each block, each requirement, each warning and each unknown of an effect."""
     rows = [row for block in assessment.blocks.values() for row in _block_rows(block, assessment.study)]
     for result in assessment.requirements:
         figures = dict(requirement_json(result))
         keys = ("name", "metric", "at", "threshold", "confidence", "probability", "mcse", "bound", "verdict")
         rows.append({"block": figures["of"], "quantity": "requirement", **{key: figures[key] for key in keys}})
-    return rows + [
+    rows += (
         {"quantity": "warning", "name": warning.code, "message": warning.message, "accepted": warning.reason}
         for warning in assessment.warnings
-    ]
-
-
-def run_views(assessment: Assessment, everything: bool = False) -> Views:
-    return Views(
-        lambda: run_document(assessment, everything), lambda: run_json(assessment), lambda: run_rows(assessment)
     )
+    return [*rows, *effect_rows(assessment)]

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from relcli.analysis.classical.figures import Classical, ClassicalFigure
-from relcli.analysis.classical.tallies import Tally
 from relcli.analysis.findings import Assessment, PriorAndPosterior, StatedPrior
 from relcli.engine.estimates import Estimate
 from relcli.engine.summaries import Summary
@@ -11,8 +10,10 @@ from relcli.model.diagram import SYSTEM
 from relcli.model.study import Study
 from relcli.render import numbers, sentences
 from relcli.render.document import Column, Heading, Paragraph, Part, Table
+from relcli.render.views.effects import effect_table, evidence_tables
 from relcli.render.views.files import file_section
 from relcli.render.views.outline import WORST, Entry, outline
+from relcli.render.views.tallies import tally_cell
 
 _BLOCK = Column("Block", prose=True)
 _COMPONENT = Column("Component", prose=True)
@@ -29,6 +30,8 @@ def run_document(assessment: Assessment, everything: bool = False) -> list[Part]
         *reliability_table(assessment, entries),
         *mtbf_table(assessment, shown),
         *curve_table(assessment, shown if everything else [SYSTEM]),
+        *effect_table(assessment, everything),
+        *evidence_tables(assessment, everything),
         *prior_table(assessment, shown),
         *parameter_table(assessment, shown),
         *share_table(assessment, shown),
@@ -41,16 +44,6 @@ def run_document(assessment: Assessment, everything: bool = False) -> list[Part]
 
 def _interval_column(study: Study) -> Column:
     return Column(f"{sentences.level(study)} interval")
-
-
-def tally_cell(tally: Tally, study: Study) -> str:
-    parts = [
-        tally.trials and f"{tally.trial_failures:.0f}/{tally.trials:.0f}",
-        tally.time and f"{tally.time_failures:.0f}/{tally.time:.6g} {numbers.short_unit(study.time_unit)}",
-        tally.lifetimes and f"{tally.lifetime_failures:.0f}/{tally.lifetimes:.0f} units",
-        tally.readings and f"{tally.readings} readings",
-    ]
-    return ", ".join(part for part in parts if isinstance(part, str))
 
 
 def classical_reliability(classical: Classical) -> str:
@@ -88,12 +81,13 @@ def classical_key(cells: Sequence[str], study: Study) -> Iterator[Paragraph]:
 
 
 def reliability_heading(study: Study) -> Heading:
-    return Heading(f"Reliability{sentences.at_time(study)}")
+    return Heading(f"Reliability{sentences.at_time(study)}{sentences.under(study)}")
 
 
 def reliability_table(assessment: Assessment, entries: Sequence[Entry]) -> Iterator[Part]:
     study = assessment.study
-    rows, left_out = [], []
+    rows = []
+    left_out: dict[tuple[str, ...], list[str]] = {}
     for entry in entries:
         if entry.name is None or entry.again:
             rows.append([entry.label, *[""] * 5])
@@ -109,16 +103,16 @@ def reliability_table(assessment: Assessment, entries: Sequence[Entry]) -> Itera
                 classical_reliability(block.classical),
             ]
         )
-        left_out += (
-            [f"for {entry.name}, {numbers.joined(list(block.classical.left_out))}"] if block.classical.left_out else []
-        )
+        if block.classical.left_out:
+            left_out.setdefault(block.classical.left_out, []).append(entry.name)
     yield Table(
         [_BLOCK, Column("Failures"), Column("Prior"), Column("Mean"), _interval_column(study), Column("Classical")],
         rows,
     )
     yield from classical_key([row[-1] for row in rows], study)
     if left_out:
-        yield Paragraph(f"The classical figures leave out, {'; '.join(left_out)}.", quiet=True)
+        clauses = (f"for {numbers.joined(names)}, {numbers.joined(list(why))}" for why, names in left_out.items())
+        yield Paragraph(f"The classical figures leave out, {'; '.join(clauses)}.", quiet=True)
     if hidden := len(assessment.blocks) - len({entry.name for entry in entries if entry.name}):
         yield Paragraph(
             f"These are the top levels and the worst components; --all shows the other {hidden:,} blocks.", quiet=True
@@ -206,15 +200,17 @@ def prior_table(assessment: Assessment, shown: Sequence[str]) -> Iterator[Part]:
         if view.of in shown
     ]
     if rows:
-        yield Heading("Priors")
+        yield Heading("Priors" + sentences.at_the_reference(study))
         yield Table([_BLOCK, Column("Distribution", prose=True), Column("Worth"), Column("Source")], rows)
     yield from (Paragraph(f"{name}, {prior.note}.", quiet=True) for name, prior in priors.items() if prior.note)
 
 
 def _parameter_rows(
-    owner: str, parameters: Mapping[str, Summary], fit: Mapping[str, float], names: Mapping[str, str]
+    owner: str, parameters: Mapping[str, Summary | None], fit: Mapping[str, float], names: Mapping[str, str]
 ) -> Iterator[list[str]]:
     for name, summary in parameters.items():
+        if summary is None:
+            continue
         fitted = numbers.number(fit[name]) if name in fit else ""
         label = names.get(name, name.replace("_", " "))
         yield [

@@ -194,7 +194,7 @@ def _document(result: Sensitivity, everything: bool) -> Iterator[Part]:
     yield from (sentences.verdict(result.as_written, requirement) for requirement in result.as_written.requirements)
     yield from sentences.dating(study)
     yield from sentences.warnings(result.as_written)
-    yield Heading(f"System reliability{sentences.at_time(study)} under other priors")
+    yield Heading(f"System reliability{sentences.at_time(study)}{sentences.under(study)} under other priors")
     yield from variant_table(result)
     yield variant_spans(result)
     yield Heading(RANKING)

@@ -2,21 +2,23 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any, NoReturn, TypeVar
 
 from relcli.errors import InputError, Location
+from relcli.model.conditions import Value
 from relcli.study.files.dated_rows import FileDates
 from relcli.study.files.headings import Column, Header, Headings
 from relcli.study.files.numbers import Numbers, has_two_parts
 from relcli.study.files.outcomes import Outcomes
 from relcli.study.files.rows import Row
 from relcli.study.files.sheet import HARD_RECALCULATION, BrokenCell, Cell, Formatted, folded, spaced, text_of
-from relcli.study.files.vocabulary import COUNTS, NUMBERS, TIMES
+from relcli.study.files.vocabulary import COUNTS, NUMBERS, TIMES, UNDER
 from relcli.study.reading import fields
 from relcli.study.reading.cursor import Cursor, Reading
 from relcli.study.reading.yaml_tree import YamlMap
+from relcli.study.sections.conditions import Values
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -58,6 +60,7 @@ class Cells:
     names: Mapping[str, Collection[str]]  # the study's `blocks` and `phases`
     outcomes: Outcomes
     dates: FileDates | None = None  # where they are used
+    values: Values = field(default_factory=Values)
 
     @cached_property
     def _spellings(self) -> dict[tuple[str, str], list[str]]:
@@ -174,6 +177,8 @@ class Cells:
         if key not in row.cells:
             return None
         column = self.header.keys[key]
+        if key.startswith(UNDER):
+            return self._checked(row, column, row.cells[key], partial(self._condition, key.removeprefix(UNDER), column))
         if key == "date" and self.dates and text_of(row.cells[key]):
             return self._checked(row, column, row.cells[key], self.dates.read).isoformat()
         if key in ("date", "note") and isinstance(row.cells[key], BrokenCell):
@@ -200,6 +205,14 @@ class Cells:
             self.refuse(row, column, f"`{key}` lists blocks by name, but this is a number.", remedy)
         return [self._name("blocks", item) for item in self._items(text)]
 
+    def _condition(self, name: str, column: Column, cell: Cell) -> Value | None:
+        effects = self.values.effects
+        condition = effects.conditions[name]
+        if folded(cell) in NOTHING and folded(cell) not in map(folded, effects.levels(name)):
+            return None
+        stated = self.numbers.measure(cell, column.unit, condition.unit) if condition.is_numeric else text_of(cell)
+        return self.values.tested(name, stated)
+
     def _causes(self, row: Row, column: Column, text: str) -> dict[str, int]:
         causes: dict[str, int] = {}
         for item in self._items(text.strip("{}")):
@@ -223,9 +236,19 @@ class Cells:
             record.put(key, self.entry[key].value, self.entry.at(key))
             record.keys_at[key] = self.entry[key].start
         for key, (value, at) in values.items():
-            if value is not None and value != []:
+            if key.startswith(UNDER):
+                if value is not None:
+                    self._put_under(record, key.removeprefix(UNDER), value, at)
+            elif value is not None and value != []:
                 record.put(key, [*record[key], *value] if isinstance(record.get(key), list) else value, at)
         if "of" not in record and "of" not in self.header.keys:
             cause = f"Nothing says what was tested in '{self.headings.file}'."
             self.entry.refuse(cause, "Add `of` beside `file`, or an `of` column.")
         return Cursor(record, where, self.entry.reading)
+
+    def _put_under(self, record: YamlMap, name: str, value: Value, at: Location) -> None:
+        stated, under = Cursor(record.get("under"), at, self.entry.reading), YamlMap()
+        for other, entry in stated.entries("`under`").items():
+            under.put(other, entry.value, entry.where)
+        under.put(name, value, at)
+        record.put("under", under, at)

@@ -21,6 +21,7 @@ from relcli.study.files.sheet import HARD_RECALCULATION, Cell, folded, text_of
 from relcli.study.files.vocabulary import COUNTS, LIFE_DATA, RECORD_KEYS, SUMMARY, TRIAL_LOG
 from relcli.study.files.workbook import Workbook
 from relcli.study.reading.cursor import keys_of
+from relcli.study.reading.guessed_keys import AGEING
 from relcli.study.reading.words import listed
 from relcli.study.sections.records import RecordReader, RecordSpec
 
@@ -102,9 +103,14 @@ def idle_keys(header: Header, keys: Sequence[str]) -> Iterator[str]:
             yield (
                 f"the column '{column.heading}' had no effect: {_WHY_IDLE[key]}. "
                 f"Change the model; or, if that is right, add `ignore: [{bare(column.heading)}]`."
+                + (
+                    f" {AGEING} Then name the column with `columns: {{storage: {column.heading}}}`."
+                    if key == "age"
+                    else ""
+                )
             )
         elif key == "age":
-            yield f"the `age` beside `file` had no effect: {_WHY_IDLE[key]}. Change the model, or remove it."
+            yield f"the `age` beside `file` had no effect: {_WHY_IDLE[key]}. Change the model, or remove it. {AGEING}"
 
 
 def unmatched_words(outcomes: Outcomes) -> Iterator[str]:

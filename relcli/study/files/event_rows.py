@@ -19,6 +19,7 @@ from relcli.study.files.stretches import (
     of_unit,
     unit_of,
 )
+from relcli.study.files.vocabulary import UNDER
 from relcli.study.reading.words import did_you_mean
 
 _MOST_AT_ONE_READING = 10_000  # failures, each of which is given a time
@@ -80,7 +81,8 @@ class Filing:
     def __init__(self, cells: Cells, scope: Scope, units: Mapping[str, list[Stretch]]) -> None:
         self._cells, self._scope, self._units = cells, scope, units
         self._ends = {unit: [stretch.end.value for stretch in own] for unit, own in units.items()}
-        self._label_keys = [key for key in ("of", "phase", "relevance") if key in cells.header.keys]
+        self._label_keys: list[str] = [key for key in ("of", "phase", "relevance") if key in cells.header.keys]
+        self._label_keys += [UNDER + name for name in cells.header.conditions]
         self._readings: set[tuple[str, float]] = set()
         self._causes: dict[Cell, str | None] = {}
         self.rows: dict[Stretch, int] = {}
@@ -102,8 +104,10 @@ class Filing:
         elif self._is_left_out(unit, stretch):
             self.elsewhere += 1
         elif not scope.selection.keeps(row.line, row.whole):
-            if stretch and "phase" in self._label_keys and "phase" not in stretch.end.labels:
-                self._label(stretch, row, "phase")
+            # A failure that does not count still shows what its unit ran under.
+            for key in self._label_keys:
+                if stretch and key not in ("of", "relevance", *stretch.end.labels):
+                    self._label(stretch, row, key)
         elif stretch is None or meter is None:
             self._refuse_outside(unit, row)
         else:
@@ -183,4 +187,4 @@ class Filing:
             f"The rows{of_unit(stretch.end.unit)} span '{held}' and '{value}', and nothing says how far it ran in each."
         )
         instead = " If this column says what failed, head it `cause`." if key == "of" else ""
-        cells.refuse(row, column, cause, f"{BY_STRETCH} `{key}`.{instead}")
+        cells.refuse(row, column, cause, f"{BY_STRETCH} `{key.removeprefix(UNDER)}`.{instead}")

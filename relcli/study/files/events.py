@@ -154,6 +154,7 @@ def _records(stretches: Sequence[Stretch], cells: Cells, reader: RecordReader, i
             seen=replace(pattern.seen, causes=causes),
             where=end.where,
             places={**pattern.places, "causes": stretch.cause_at or end.where},
+            last_row=end.last_row or pattern.last_row._replace(line=end.where.line),
             log=log,
         )
 

@@ -19,6 +19,7 @@ from relcli.study.files.vocabulary import (
     PARTS_LIST,
     RECORD_KEYS,
     TRIAL_LOG,
+    UNDER,
 )
 from relcli.study.reading.words import as_yaml, closest, listed
 
@@ -49,6 +50,10 @@ class Header:
     @cached_property
     def data_keys(self) -> list[str]:
         return [key for key in self.keys if key != "note" and (key != "date" or self.is_dated)]
+
+    @property
+    def conditions(self) -> dict[str, Column]:
+        return {key.removeprefix(UNDER): column for key, column in self.keys.items() if key.startswith(UNDER)}
 
     @cached_property
     def used(self) -> list[int]:
@@ -84,6 +89,8 @@ class Headings:
     selecting: Collection[str] = ()  # the headings that `where` names
     layouts: Sequence[str] = GUESSED  # that the file may have
     has_status: bool = False  # one is stated for the rows that give none
+    conditions: Collection[str] = ()
+    given: Collection[str] = ()  # the conditions that have a value beside `file`
 
     @property
     def keys(self) -> Sequence[str]:
@@ -100,8 +107,11 @@ class Headings:
         keys = [key for key in self.keys if key != "entry" or key not in map(folded, blocks)]
         meanings = {folded(name): ("block", name) for name in blocks if name not in columns or name in keys}
         meanings |= {spelling(key): ("key", key) for key in keys if key not in columns for spelling in (folded, spaced)}
+        meanings |= {spaced(name): ("key", UNDER + name) for name in self.conditions if name not in columns}
+        kinds = {key: ("key" if key in keys else "block", key) for key in columns}
+        kinds |= {name: ("key", UNDER + name) for name in self.conditions}
         for spelling in (spaced, folded):
-            meanings |= {spelling(text): ("key" if key in keys else "block", key) for key, text in columns.items()}
+            meanings |= {spelling(text): kinds[key] for key, text in columns.items()}
         return meanings
 
     def _meaning(self, heading: str) -> tuple[str, str] | None:
@@ -147,7 +157,11 @@ class Headings:
             remedy = f"Say which with {words}, or list the columns that are not data under `ignore`."
             raise InputError.at(self.at(header, 0), cause, remedy)
         (layout,) = layouts
-        spare = [header.keys.pop(key) for key in list(header.keys) if key not in LAYOUTS[layout]]
+        spare = [
+            header.keys.pop(key)
+            for key in list(header.keys)
+            if key not in LAYOUTS[layout] and not key.startswith(UNDER)
+        ]
         if layout != TRIAL_LOG:
             spare += header.blocks.values()
             header.blocks.clear()
@@ -161,7 +175,7 @@ class Headings:
             for column in header.repeated
         ]
         for key, heading in self.columns.items():
-            if key not in header.keys and folded(key) not in map(folded, header.blocks):
+            if key not in (*header.keys, *header.conditions) and folded(key) not in map(folded, header.blocks):
                 cause = f"this {layout} file has no use for that"
                 cause = cause if header.find(heading) else f"there is no heading '{heading}'"
                 problems.append(
@@ -229,7 +243,9 @@ class Headings:
         elif layout == EVENT_LOG and "count" in wanted and word == "failures":
             meant = "count"
         else:
-            meant = resembles(word, wanted, 0.8)
+            unread = {spaced(n): n for n in self.conditions if n not in header.conditions and n not in self.given}
+            meant = resembles(word, [*wanted, *unread], 0.8)
+            meant = unread.get(meant or "", meant)
         if meant == "age" and layout == LIFE_DATA and "entry" not in header.keys:
             entry, age = (self.mapping(**{key: column.heading}) for key in ("entry", "age"))
             cause = f"The heading '{column.heading}' is not known, but may mean `entry` or `age`."

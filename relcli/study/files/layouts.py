@@ -11,6 +11,7 @@ import numpy as np
 from relcli.model.records import Counted, FileRows, Lifetimes, Record
 from relcli.study.files import vocabulary
 from relcli.study.files.cells import Cells, each_of
+from relcli.study.files.condition_columns import LastRows
 from relcli.study.files.headings import Column
 from relcli.study.files.life_rows import LifeRows
 from relcli.study.files.rows import KEPT_APART, Row
@@ -24,10 +25,11 @@ _STATES = {"pass": "passed", "fail": "failed", "n/a": "without", "disabled": "di
 
 
 class Layouts:
-    def __init__(self, cells: Cells, reader: RecordReader, reading: Reading) -> None:
-        self._cells, self._reader, self._reading = cells, reader, reading
+    def __init__(self, cells: Cells, reader: RecordReader, reading: Reading, last_rows: LastRows) -> None:
+        self._cells, self._reader, self._reading, self._last_rows = cells, reader, reading, last_rows
         self._keys = cells.header.keys
         self._shared_keys = [key for key in _SHARED if key in cells.header.data_keys]
+        self._shared_keys += [vocabulary.UNDER + name for name in cells.header.conditions]
         self.skipped = 0
         self.tallies = 0  # rows of a trial log that stand for several trials
         self.doubts: list[str] = []
@@ -47,6 +49,9 @@ class Layouts:
     def _shared(self, row: Row) -> dict[str, Any]:
         return {key: self._cells.value(row, key) for key in self._shared_keys}
 
+    def _placed(self, record: Record, lines: Sequence[int]) -> Record:
+        return replace(record, last_row=self._last_rows.of(lines)) if self._last_rows.matter else record
+
     def _summary(self, rows: Iterable[Row]) -> list[Record]:
         def read(row: Row) -> Record:
             cursor = self._cells.record(row, {key: self._cells.value(row, key) for key in row.cells})
@@ -56,7 +61,7 @@ class Layouts:
                 )
             if "time" in cursor and "trials" not in cursor and "duration" not in row.cells:
                 cursor.value.pop("duration", None)  # the one beside `file` is for the rows of trials
-            return _repeated(self._reader.read(cursor), row.lines)
+            return _repeated(self._placed(self._reader.read(cursor), row.lines), row.lines)
 
         records = self._each(rows, read)
         first = [record for _, record in zip(range(KEPT_APART), records, strict=False)]
@@ -87,7 +92,7 @@ class Layouts:
             values |= {"trials": count, "failures": count * (result == "fail")}
             if not count:
                 return None
-            record = self._reader.read(cells.record(row, values, places))
+            record = self._placed(self._reader.read(cells.record(row, values, places)), row.lines)
             if count > row.repeats:
                 self.tallies += row.repeats
                 return record
@@ -106,16 +111,21 @@ class Layouts:
     def _grouped(
         self, rows: Iterable[Row], add: Callable[[Row, dict[str, "array[float]"]], None]
     ) -> list[tuple[Row, dict[str, Any]]]:
-        """The first row, and the numbers gathered, of each set of rows that share their circumstances."""
+        """The first row, with the lines of all, and the numbers of each set of rows that share their circumstances."""
+        lines: defaultdict[tuple[Any, ...], list[int]] = defaultdict(list)
         groups: dict[tuple[Any, ...], tuple[Row, dict[str, array[float]]]] = {}
         keys = [key for key in (*self._shared_keys, "cause") if key in self._keys]
 
         def read(row: Row) -> None:
-            add(row, groups.setdefault(tuple(row.cells[key] for key in keys), (row, {}))[1])
+            shared = tuple(row.cells[key] for key in keys)
+            add(row, groups.setdefault(shared, (row, {}))[1])
+            lines[shared] += row.lines
 
         list(self._each(rows, read))
         return [
-            (row, {key: np.array(values) for key, values in found.items()}) for row, found in groups.values() if found
+            (row._replace(lines=lines[shared]), {key: np.array(values) for key, values in found.items()})
+            for shared, (row, found) in groups.items()
+            if found
         ]
 
     def _life_data(self, rows: Iterable[Row]) -> list[Record]:
@@ -137,6 +147,7 @@ class Layouts:
                 values["causes"] = {cause: sum(rows[:, -1].sum() for key, rows in tables.items() if key != "survived")}
             cursor = self._cells.record(row, values, {"causes": self._keys["cause"]} if cause else {})
             record = self._reader.read(cursor, **{key: rows[:, 1:] for key, rows in tables.items()})
+            record = self._placed(record, row.lines)
             entries = np.concatenate([rows[:, 0] for rows in tables.values()])
             if not entries.any():
                 return record
@@ -209,6 +220,7 @@ def _pooled(records: Iterable[Record]) -> list[Record]:
 
 def _sum_of(pool: Counted, record: Counted) -> Counted:
     total = pool.with_counts(pool.amount + record.amount, pool.failures + record.failures)
+    total = replace(total, last_row=pool.last_row.or_later(record.last_row))
     if not record.seen.causes and record.places.keys() <= pool.places.keys():
         return total
     causes = Counter(dict(pool.seen.causes))

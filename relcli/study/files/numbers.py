@@ -11,6 +11,7 @@ from decimal import Decimal
 from relcli.study.files.sheet import Cell, Formatted, text_of
 from relcli.study.reading import fields
 from relcli.study.reading.clock import Clock, is_unit, split_unit
+from relcli.study.reading.measures import converted, split_measure
 from relcli.study.reading.rates import is_rate_unit, rate_factor, split_rate
 
 _TWO_WAYS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
@@ -143,6 +144,14 @@ class Numbers:
             self._doubt_hours_and_minutes(cell, heading_unit)
         self.reading_units.add(unit)
         return self.plain(cell, heading_unit)
+
+    def measure(self, cell: Cell, heading_unit: str, to: str) -> float:
+        """The value of a numeric condition, in its unit."""
+        shown = cell.label if isinstance(cell, Formatted) else ""
+        if isinstance(cell, str) and (parts := split_measure(text_of(cell)))[1]:
+            cell, shown = parts
+        value, unit = self._split(cell)
+        return converted(value, unit or shown or heading_unit, to)
 
     def share(self, cell: Cell, heading_unit: str, read: Callable[[object], float] = fields.probability) -> float:
         value, unit = self._split(cell)

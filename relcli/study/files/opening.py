@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import dropwhile, islice
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 from relcli.errors import InputError, Location
 from relcli.limits import MAX_COLUMNS, MAX_RECORD_FILE_BYTES
 from relcli.model.study import RecordFile
-from relcli.study.files import doubts, foreign
+from relcli.study.files import condition_columns, doubts, foreign
 from relcli.study.files.advice import no_layout
 from relcli.study.files.appearance import Appearance
 from relcli.study.files.cells import Cells, cell_name
@@ -26,11 +26,13 @@ from relcli.study.files.sheet import Line, Rows, text_of
 from relcli.study.files.spec import TableSpec
 from relcli.study.files.totals import Totals
 from relcli.study.files.units import below_units, check_units, take_mapped_units, unit_doubts
-from relcli.study.files.vocabulary import COUNTS, READINGS
+from relcli.study.files.vocabulary import COUNTS, READINGS, UNDER
 from relcli.study.files.workbook import Workbook
 from relcli.study.reading.cursor import Cursor
+from relcli.study.reading.guessed_keys import REMEDIES
 from relcli.study.reading.source import Source, named_path
 from relcli.study.reading.words import did_you_mean
+from relcli.study.sections.conditions import Values
 
 _ROWS_ABOVE_HEADER = 50
 _ROWS_SEARCHED = 200  # for units, and for what the columns hold
@@ -102,6 +104,7 @@ class Opened:
             notes=(*self.selection.notes(), *self.notes, *table.notes, *notes),
             doubts=(
                 *unit_doubts(header, cells.entry.reading.clock),
+                *condition_columns.unit_doubts(header, cells.values.effects),
                 *cells.numbers.doubts,
                 *self.selection.doubts(),
                 *(cells.dates.doubts() if cells.dates else ()),
@@ -124,6 +127,7 @@ class Request:
     selects: bool = True  # unless its reader needs the rows that `where` drops
     outcomes: Outcomes | None = None
     date_order: str | None = None  # as `dates` states it; None where dates are not used
+    values: Values = field(default_factory=Values)  # of the study's conditions
 
 
 def open_table(cursor: Cursor, spec: TableSpec, request: Request) -> Opened:
@@ -137,13 +141,19 @@ def open_table(cursor: Cursor, spec: TableSpec, request: Request) -> Opened:
     appearance = sheet.workbook.appearance if sheet.workbook else Appearance()
     take_mapped_units(header, clock)
     rows = below_units(file, header, rows, clock, request.blocks)
+    effects = request.values.effects
+    condition_columns.settle_units(file, header, effects)
     if header.units_line:
         notes.append(f"row {header.units_line} gives the units")
     if appearance.merged:
         rows = appearance.filled_down(rows, _label_columns(header, layout, headings))
 
     selection = Selection.of(file, request.criteria if request.selects else (), header)
-    table = Table(file, header, layout, Totals(file, header, layout, [*request.blocks, *request.phases], spec.totals))
+    levels = [
+        level for name, each in effects.conditions.items() if not each.is_numeric for level in effects.levels(name)
+    ]
+    totals = Totals(file, header, layout, [*request.blocks, *request.phases, *levels], spec.totals)
+    table = Table(file, header, layout, totals)
     table.fill(rows, sheet.source.data.count(b"\n") if delimiter else 0, delimiter in (",", ";"), appearance, selection)
     selection.check()
     check_units(
@@ -153,9 +163,10 @@ def open_table(cursor: Cursor, spec: TableSpec, request: Request) -> Opened:
     if request.date_order is not None and "date" in header.keys:
         dates = FileDates(file, header.keys["date"], table, request.date_order)
         dates.settle()
-    numbers = Numbers(clock, spec.decimal, delimiter, table.numbers())
+    measured = [UNDER + name for name, condition in effects.conditions.items() if condition.is_numeric]
+    numbers = Numbers(clock, spec.decimal, delimiter, table.numbers(measured))
     names = {"blocks": request.blocks, "phases": request.phases}
-    cells = Cells(headings, header, numbers, request.entry, names, outcomes, dates)
+    cells = Cells(headings, header, numbers, request.entry, names, outcomes, dates, request.values)
     table.finish(cells.to_number)
     return Opened(sheet, layout, table, cells, selection, notes)
 
@@ -165,13 +176,16 @@ def _headings(cursor: Cursor, spec: TableSpec, request: Request, has_status: boo
     # In a study without phases, such a column can serve only to choose rows.
     ignore = [*spec.ignore, *(heading for heading in selecting if heading.casefold() == "phase" and not request.phases)]
     file = str(named_path(cursor, "file"))
-    headings = Headings(file, request.blocks, spec.columns, ignore, selecting, request.layouts, has_status)
+    conditions = list(request.values.effects.conditions)
+    given = list(request.entry["under"].entries("`under`")) if "under" in request.entry else []
+    headings = Headings(
+        file, request.blocks, spec.columns, ignore, selecting, request.layouts, has_status, conditions, given
+    )
+    known = [*headings.keys, *request.blocks, *conditions]
     for key in spec.columns:
-        if key not in headings.keys and key not in request.blocks:
-            cause = f"'{key}' is neither a key of such a file nor a block."
-            raise InputError.at(
-                cursor["columns"][key].start, cause, did_you_mean(key, [*headings.keys, *request.blocks])
-            )
+        if key not in known:
+            cause = f"'{key}' is neither a key of such a file nor a block{' or a condition' if conditions else ''}."
+            raise InputError.at(cursor["columns"][key].start, cause, REMEDIES.get(key) or did_you_mean(key, known))
     return headings
 
 

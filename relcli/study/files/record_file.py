@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from relcli.errors import InputError, Location
 from relcli.model.records import Lifetimes, Log, Readings, Record, TimeOnTest, Trials
 from relcli.model.study import InputFile, RecordFile
-from relcli.study.files import doubts
+from relcli.study.files import condition_columns, doubts
 from relcli.study.files.clues import Sampled
 from relcli.study.files.dated_rows import ORDERS
 from relcli.study.files.events import read_event_log
@@ -48,6 +48,7 @@ def read_record_file(cursor: Cursor, reader: RecordReader) -> FromFiles:
         selects=not is_log,
         outcomes=_outcomes(cursor, spec),
         date_order=spec.dates if reader.calendar.use and not is_log else None,
+        values=reader.values,
     )
     opened = open_table(cursor, spec, request)
     _check_status(cursor, opened)
@@ -56,7 +57,12 @@ def read_record_file(cursor: Cursor, reader: RecordReader) -> FromFiles:
         records, account = _read_rows(cursor, spec, opened, reader)
         return FromFiles(records, [account], [opened.sheet.source.fingerprint])
     log = read_event_log(cursor, spec, request, opened, reader)
-    doubted = (*log.doubts, *_common_doubts(opened, log.records, reader))
+    tables = [(file.cells, file.table) for file in (opened, *log.meter_files)]
+    doubted = (
+        *log.doubts,
+        *_common_doubts(opened, log.records, reader),
+        *condition_columns.doubts(tables, log.records, reader),
+    )
     account = replace(opened, selection=log.selection).account(
         log.notes, doubted, **log.counts, **_contents(log.records)
     )
@@ -80,7 +86,8 @@ def _read_rows(cursor: Cursor, spec: FileSpec, opened: Opened, reader: RecordRea
         mapped = cells.headings.mapping(date=header.date.heading if header.date else "HEADING")
         cause = f"'{spec.file}' has no column `date`, which {calendar.use} needs."
         cursor.refuse(cause, f"Name it with {mapped}, or give one `date` beside `file`.", "file")
-    layouts, before = Layouts(cells, reader, cursor.reading), len(cursor.reading.problems)
+    last_rows = condition_columns.LastRows.in_table(cells, table, spec.date, ORDERS[spec.dates])
+    layouts, before = Layouts(cells, reader, cursor.reading, last_rows), len(cursor.reading.problems)
     every = layouts.records(layout, table)
     days = table.days(spec.date, ORDERS[spec.dates]) if layout in (SUMMARY, TRIAL_LOG) else None
     log = Log(days, layouts.tallies > _FEW_TALLIES * table.count)
@@ -97,6 +104,7 @@ def _read_rows(cursor: Cursor, spec: FileSpec, opened: Opened, reader: RecordRea
     doubted = (
         *layouts.doubts,
         *_common_doubts(opened, every, reader),
+        *condition_columns.doubts([(cells, table)], every, reader),
         *doubts.idle_entries(header, layout, cells.headings, table),
         *doubts.selected_outcomes(header, layout, opened.selection, cells.outcomes),
         *doubts.summed_meter(header, layout, table, cells, log.days),

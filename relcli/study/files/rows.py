@@ -1,7 +1,7 @@
 """The data rows of a file: like rows pooled, and what is not data set aside."""
 
 from array import array
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
 from operator import itemgetter
 from typing import NamedTuple, TypeVar
@@ -158,10 +158,10 @@ class Table:
     def _sum(self, number: Callable[[str, Cell], float], key: str) -> float:
         return sum(row.repeats * number(key, row.cells[key]) for row in self if text_of(row.cells[key]))
 
-    def numbers(self) -> Iterator[tuple[Cell, bool]]:
-        """Every cell that should hold a number, with whether it is a count."""
+    def numbers(self, measured: Collection[str]) -> Iterator[tuple[Cell, bool]]:
+        """Every cell that should hold a number, with whether it is a count. `measured` are the keys of conditions."""
         for key, column in self._header.keys.items():
-            if key in NUMBERS:
+            if key in NUMBERS or key in measured:
                 position = self._keys.index(key)
                 yield from ((cells[position], key in COUNTS) for cells in self._pooled)
                 yield from ((row[column.index], key in COUNTS) for _, row in (*self._single, *self._recent))

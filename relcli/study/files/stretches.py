@@ -7,14 +7,16 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from relcli.errors import InputError, Location
+from relcli.model.records import LastRow
 from relcli.study.files.cells import Cells, each_of
 from relcli.study.files.clues import names_units
+from relcli.study.files.condition_columns import LastRows
 from relcli.study.files.dated_rows import ORDERS
 from relcli.study.files.opening import Opened, Request, open_table
 from relcli.study.files.rows import Row
 from relcli.study.files.sheet import Cell, folded, text_of
 from relcli.study.files.spec import MetersSpec
-from relcli.study.files.vocabulary import METERS
+from relcli.study.files.vocabulary import METERS, UNDER
 from relcli.study.reading import fields
 from relcli.study.reading.clock import split_unit
 from relcli.study.reading.cursor import Cursor
@@ -32,6 +34,7 @@ class Mark(NamedTuple):
     where: Location
     labels: Labels
     whole: Sequence[Cell] = ()  # its row, if it has one
+    last_row: LastRow | None = None
 
 
 @dataclass(frozen=True)
@@ -106,13 +109,17 @@ def check_one_unit(opened: Opened) -> None:
 def _from_a_file(opened: Opened, spec: MetersSpec) -> Marks:
     check_one_unit(opened)
     cells, reading = opened.cells, opened.cells.entry.reading
-    keys = [key for key in ("of", "phase", "relevance", "date", "note") if key in opened.header.keys]
+    keys: list[str] = [key for key in ("of", "phase", "relevance", "date", "note") if key in opened.header.keys]
+    keys += [UNDER + name for name in opened.header.conditions]
+    last_rows = LastRows.in_table(cells, opened.table, str(cells.entry.value.get("date", "")), ORDERS[spec.dates])
 
     def read(row: Row) -> Mark:
         labels: Labels = {
             key: (value, cells.at(row, key)) for key in keys if (value := cells.value(row, key)) is not None
         }
-        return Mark(unit_of(cells, row), meter_of(cells, row), cells.at(row, "time"), labels, row.whole)
+        return Mark(
+            unit_of(cells, row), meter_of(cells, row), cells.at(row, "time"), labels, row.whole, last_rows.of(row.lines)
+        )
 
     marks: dict[str, list[Mark]] = {}
     before = len(reading.problems)

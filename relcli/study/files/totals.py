@@ -42,6 +42,7 @@ class Totals:
         self._naming = NAMED_BY.get(layout)
         self._names = {folded(name) for name in names}
         self._units = {column.index for column in header.others if re.search("unit|uom", column.heading.lower())}
+        self._levels = {column.index for column in header.conditions.values()}  # a lot may be called anything
         self._doubtful: tuple[int, int, Cell] | None = None
 
     def is_remark(self, row: list[Cell]) -> bool:
@@ -71,7 +72,7 @@ class Totals:
         index = next((i for i, word in words.items() if _SUM.fullmatch(word) or _STATISTIC.fullmatch(word)), None)
         if index is None:
             return False
-        if outcome is not None or index in self._header.used:
+        if outcome is not None or (index in self._header.used and index not in self._levels):
             return True
         named = "of" in keys and bool(text_of(row[keys["of"]]))
         if _ONLY_SUM.fullmatch(words[index]):

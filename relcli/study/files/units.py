@@ -10,7 +10,7 @@ from relcli.study.files.headings import Column, Header, bracketed
 from relcli.study.files.numbers import ELAPSED_HEADING
 from relcli.study.files.outcomes import meaning_of
 from relcli.study.files.sheet import Cell, Rows, folded, text_of
-from relcli.study.files.vocabulary import NUMBERS, TIMES
+from relcli.study.files.vocabulary import NUMBERS, TIMES, UNDER
 from relcli.study.reading.clock import Clock, is_time, is_unit
 from relcli.study.reading.rates import is_rate_unit
 
@@ -21,6 +21,10 @@ _MEASURE = re.compile(
     r"|[pnuµμmckMG]?(m|g|s|V|A|W|N|J|Pa|Hz|Ω|[Oo]hms?|Nm|L|l)(/\w+)?"
 )
 _NO_UNIT = ("", "-", "–", "—")
+
+
+def is_measure(word: str) -> bool:
+    return bool(_MEASURE.fullmatch(word))
 
 
 def _time_columns(header: Header) -> list[Column]:
@@ -55,9 +59,13 @@ def below_units(file: str, header: Header, rows: Rows, clock: Clock, blocks: Col
     texts = {key: text_of(row[column.index]) for key, column in header.keys.items() if column.index < len(row)}
     if not _are_units(texts, clock, blocks):
         return chain([first], rows)
+    conditions = tuple(UNDER + name for name in header.conditions)
     for key, text in texts.items():
         column, unit = header.keys[key], _unbracketed(text)
-        if key in (*TIMES, "failure_times", "reading", "relevance", "failure_rate", "duty") and unit not in _NO_UNIT:
+        if (
+            key in (*TIMES, "failure_times", "reading", "relevance", "failure_rate", "duty", *conditions)
+            and unit not in _NO_UNIT
+        ):
             where = Location(file, line, column.index + 1)
             if column.unit and not Clock(column.unit).same_as(Clock(unit)):
                 cause = f"The heading '{column.heading}' has one unit, and the row under it another, '{unit}'."

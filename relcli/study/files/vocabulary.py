@@ -54,6 +54,9 @@ NEEDS = {
     PARTS_LIST: "`name`, with `failure_rate` or `mtbf`",
 }
 
+# The key of a condition's column is its name after this, so that it can be no other key.
+UNDER = "under."
+
 COUNTS = ("trials", "failures", "successes", "count", "quantity", "need")
 TIMES = ("time", "duration", "age", "entry", "from", "to", "mtbf")
 SHARES = ("relevance", "duty")

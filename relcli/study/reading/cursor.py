@@ -1,7 +1,7 @@
 """A value in an input file, with its position; and the collecting of mistakes, so that all are told at once."""
 
 import copy
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,6 +12,7 @@ from pydantic import ValidationError
 from relcli.errors import InputError, Location, Problem
 from relcli.study.reading.clock import Clock
 from relcli.study.reading.fields import Spec
+from relcli.study.reading.guessed_keys import REMEDIES
 from relcli.study.reading.words import closest, did_you_mean, listed, shown
 from relcli.study.reading.yaml_tree import YamlList, YamlMap, smart_quote_remedy
 
@@ -26,6 +27,7 @@ class Reading:
     clock: Clock = field(default_factory=Clock)
     problems: list[Problem] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)  # of whether the right files were read
+    conditions: Collection[str] = ()  # their names, which users may take for keys
 
     @contextmanager
     def going_on(self) -> Iterator[None]:
@@ -170,7 +172,10 @@ class Cursor:
                 return Problem(cursor.where, f"{subject} must be a mapping, but it is {shown(cursor.value)}.", example)
 
     def _unknown_key(self, key: str, keys: Iterable[str], meant: str | None) -> Problem:
-        remedy = smart_quote_remedy(key)
+        remedy = smart_quote_remedy(key) or REMEDIES.get(key.casefold().replace(" ", "_").replace("-", "_"))
+        if "under" in keys and key in ("condition", "conditions", *self.reading.conditions):
+            entry = f"{key}: {self.value}" if key in self.reading.conditions else "NAME: VALUE"
+            remedy = f"Write it as `under: {{{entry}}}`."
         if self.value is None and ":" in key:
             remedy = "Put a space after the colon."
         elif self.value is None and not meant:

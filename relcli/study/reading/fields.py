@@ -131,6 +131,13 @@ def name(value: object) -> str:
     return str(value)
 
 
+def flag(value: object) -> bool:
+    word = str(value).casefold()
+    if word not in ("true", "false"):
+        raise ValueError(f"This must be true or false, but it is {shown(value)}.", "Write `true`, or leave it out.")
+    return word == "true"
+
+
 def choice(*words: str) -> tuple[PlainValidator, WithJsonSchema]:
     def check(value: object) -> str:
         if (word := text(value)) not in words:
@@ -187,6 +194,7 @@ Values = Annotated[
     PlainValidator(_one_or_more),
     WithJsonSchema({"type": ["string", "number", "boolean", "array", "null"]}),
 ]
+Flag = Annotated[bool, PlainValidator(flag), WithJsonSchema({"type": "boolean"})]
 Text = Annotated[str, PlainValidator(text), _AS_TEXT]
 Name = Annotated[str, PlainValidator(name), _AS_TEXT]
 

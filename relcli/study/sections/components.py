@@ -19,6 +19,7 @@ from relcli.study.forms.base import Form, Setting
 from relcli.study.forms.catalogue import AnyPrior, Fraction, read_fraction, read_population, read_prior
 from relcli.study.reading.cursor import Cursor
 from relcli.study.reading.fields import Name, Number, Positive, PriorSource, Ratio, Spec, Text, Time, choice, doc
+from relcli.study.reading.guessed_keys import AGEING
 from relcli.study.reading.nesting import ABSENT, Nested
 from relcli.study.reading.words import listed
 
@@ -180,9 +181,8 @@ def _usage(cursor: Cursor, spec: ComponentSpec, family: Family, doubtful: set[st
     for key in given:
         if not allowed[key]:
             owner = "a pass/fail component" if key == "demands" else "a component that depends on time"
-            cursor.note(
-                f"`{key}` belongs to {owner}, not to this {family.name} one.", "Remove it, or change the model.", key
-            )
+            remedy = AGEING if key == "age" and family.takes_effects else "Remove it, or change the model."
+            cursor.note(f"`{key}` belongs to {owner}, not to this {family.name} one.", remedy, key)
     return replace(inherited, **{key: getattr(spec, key) for key in given if allowed[key]})
 
 

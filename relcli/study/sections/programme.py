@@ -23,6 +23,7 @@ from relcli.study.reading.fields import (
 )
 from relcli.study.reading.nesting import ABSENT, Nested
 from relcli.study.sections.components import Parts
+from relcli.study.sections.conditions import Stated, Values
 
 
 class ChangeSpec(Spec):
@@ -36,6 +37,7 @@ class PhaseSpec(Spec):
     until: Day = doc("Its last day, which places the records that name no phase.", None)
     planned: OpenProbability = doc("The system reliability on the planned growth curve.", 0.0)
     carry_over: Probability = doc("The share of their weight that earlier records keep from this phase on.", 1.0)
+    under: Nested[dict[str, Stated]] = doc("The conditions of its records, where they give none.", ABSENT)
     changes: Nested[dict[str, ChangeSpec]] = doc("Fixes and redesigns made before it, by component.", ABSENT)
 
 
@@ -59,7 +61,9 @@ def _type_named(name: str, entry: Cursor, parts: Parts) -> Component:
     return component
 
 
-def read_phases(items: Sequence[Nested[PhaseSpec]], parts: Parts, first: Phase | None) -> list[Phase] | None:
+def read_phases(
+    items: Sequence[Nested[PhaseSpec]], parts: Parts, values: Values, first: Phase | None
+) -> list[Phase] | None:
     """None if some phase could not be read, so that records are not blamed for naming it."""
     phases = [first] if first else []
     for cursor in items:
@@ -82,6 +86,7 @@ def read_phases(items: Sequence[Nested[PhaseSpec]], parts: Parts, first: Phase |
                     carry_over=spec.carry_over,
                     until=spec.until,
                     changes=changes,
+                    under=values.of_tests(spec.under),
                     where=cursor.where,
                 )
             )

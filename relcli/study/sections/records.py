@@ -1,5 +1,6 @@
 """`tests`: records written in the study. Rows of a record file pass through the same checks."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -11,17 +12,20 @@ from relcli.errors import InputError
 from relcli.model.diagram import Diagram
 from relcli.model.families.readings import ReadingsFamily
 from relcli.model.mission import Conditions
-from relcli.model.records import Lifetimes, Opinion, Readings, Record, Seen, TimeOnTest, Trials
+from relcli.model.records import LastRow, Lifetimes, Opinion, Readings, Record, Seen, TimeOnTest, Trials
 from relcli.model.study import Component
 from relcli.numerics.arrays import Array
 from relcli.study.forms.probability import ModeAndWeight
 from relcli.study.reading import fields
 from relcli.study.reading.cursor import Cursor
+from relcli.study.reading.dates import iso_date
 from relcli.study.reading.fields import Count, Duration, Name, Number, Probability, Spec, Text, Time, doc
+from relcli.study.reading.guessed_keys import AGEING
 from relcli.study.reading.nesting import ABSENT, Nested
 from relcli.study.reading.words import listed
 from relcli.study.sections.calendar import Calendar
 from relcli.study.sections.components import Parts
+from relcli.study.sections.conditions import Stated, Values
 
 
 class Circumstances(Spec):
@@ -32,6 +36,7 @@ class Circumstances(Spec):
     date: Text = doc("When it was run, as 2026-03-31.", "")
     note: Text = doc("Anything that a reviewer should know.", "")
     relevance: Probability = doc("The power to which its likelihood is raised.", 1.0)
+    under: Nested[dict[str, Stated]] = doc("The conditions that it ran under; by default their references.", ABSENT)
     age: Time = doc("The operating time that each timed unit had survived before the test.", 0.0)
     duration: Duration = doc("The length of one trial, where a timed component takes part.", 0.0)
     unit: Name = doc("Degradation: the unit that was read.", "")
@@ -70,7 +75,7 @@ class RecordSpec(Circumstances):
     causes: dict[Name, Count] = doc("How many of the failures were traced to each block.", {})
 
 
-_COMMON = {"of", "phase", "date", "note", "relevance"}
+_COMMON = {"of", "phase", "date", "note", "relevance", "under"}
 _INSIDE = {"age", "causes", "passed", "failed", "without", "disabled"}
 _LIVES = ("failed_at", "survived", "failed_between")
 # The keys that mark each kind of record, and the others that it may have.
@@ -91,6 +96,7 @@ class RecordReader:
     phases: Sequence[str] | None  # None if they have mistakes
     default_phase: int | None = None  # for records inherited from a study without phases
     calendar: Calendar = field(default_factory=Calendar)
+    values: Values = field(default_factory=Values)
 
     def entry(self, cursor: Cursor) -> Record | Opinion:
         """Of `tests`, other than a file."""
@@ -128,6 +134,8 @@ class RecordReader:
             record = _readings(cursor, spec, given, common)
         _check_causes(cursor, record)
         self._check_against_models(cursor, record)
+        if "opinion" not in keys:
+            self._check_lots(cursor, record)
         return record
 
     def _common(self, cursor: Cursor, spec: RecordSpec, doubtful: set[str]) -> dict[str, Any]:
@@ -149,15 +157,20 @@ class RecordReader:
             with going_on():
                 day = self.calendar.day(cursor, "opinion" in cursor)
                 phase = self._phase(cursor, spec, day)
+        conditions = Conditions(phase, self.calendar.phases[phase].under if self.calendar.phases else ())
+        with going_on():
+            conditions = conditions.with_values(self.values.of_tests(spec.under)) if spec.under else conditions
+        written = iso_date(spec.date)
         lists = (tuple(dict.fromkeys(names)) for names in (spec.passed, spec.failed, spec.without, spec.disabled))
         return {
             "of": spec.of,
-            "conditions": Conditions(phase),
+            "conditions": conditions,
             "relevance": spec.relevance,
             "age": spec.age,
             "seen": Seen(tuple(spec.causes.items()), *lists),
             "day": day.toordinal() if day else None,
             "date": spec.date,
+            "last_row": LastRow(written.toordinal() if written else math.nan if spec.date else None, cursor.where.line),
             "note": spec.note,
             "where": cursor.where,
             "places": {key: cursor.at(key) for key in spec.model_fields_set & (_INSIDE | {"time", "phase"})},
@@ -192,6 +205,18 @@ class RecordReader:
             raise InputError([])
         return [self.parts.components[name] for name in sorted(present) if name in self.parts.components]
 
+    def _check_lots(self, cursor: Cursor, record: Record) -> None:
+        effects, stated = self.values.effects, dict(record.conditions.under)
+        for name, condition in effects.conditions.items():
+            if condition.reference is None and name not in stated:
+                for unit in self.taking_part(record):
+                    if name in effects.conditions_on([unit.type]):
+                        cursor.refuse(
+                            f"This record does not say which {name} its '{unit.name}' is of.",
+                            f"Add `under: {{{name}: ...}}`, or in a file a column '{name}'. If it is not known, "
+                            f"give it a {name} of its own.",
+                        )
+
     def _check_against_models(self, cursor: Cursor, record: Record) -> None:
         members = self.taking_part(record)
         timed = [member.name for member in members if member.family.runs]
@@ -204,8 +229,9 @@ class RecordReader:
         if record.of in self.parts.components and not timed:
             for key in ("duration",) if any(member.family.ages for member in members) else ("duration", "age"):
                 if getattr(record, key, None):
+                    remedy = AGEING if key == "age" and members[0].family.takes_effects else "Remove it."
                     cursor.refuse(
-                        f"`{key}` means nothing for '{record.of}', which does not depend on time.", "Remove it.", key
+                        f"`{key}` means nothing for '{record.of}', which does not depend on time.", remedy, key
                     )
         if isinstance(record, Lifetimes):
             for member in members:

@@ -15,6 +15,7 @@ from relcli.study.reading.cursor import Cursor
 from relcli.study.reading.fields import Duration, Name, OpenProbability, Spec, doc
 from relcli.study.reading.nesting import ABSENT, Nested, read_as
 from relcli.study.reading.words import listed
+from relcli.study.sections.conditions import StatedOrMix
 
 _KINDS = {"probability": OpenProbability, "time": Duration}
 
@@ -35,6 +36,7 @@ class RequirementSpec(_Thresholds):
     of: Name = doc("The block that it is on; by default the system.", SYSTEM)
     at: Duration = doc("The time at which the reliability is required; by default the mission time.", 0.0)
     confidence: OpenProbability = doc("How probable it must be that the threshold is met.", 0.8)
+    under: Nested[dict[str, StatedOrMix]] = doc("Conditions that differ from the mission's.", ABSENT)
     goal: Nested[OpenProbability | Duration] = doc(
         "The value aimed for, beyond the threshold. It serves `plan`.", ABSENT
     )
@@ -42,13 +44,14 @@ class RequirementSpec(_Thresholds):
 
 def read_requirements(
     items: Sequence[Nested[RequirementSpec]], names: Collection[str], mission: Mission
-) -> list[Requirement]:
-    found: dict[str, Requirement] = {}
+) -> dict[Requirement, Cursor]:
+    """Each with its entry. Its `under` is left for when the records have shown what lots there are."""
+    found: dict[Requirement, Cursor] = {}
     for cursor in items:
         with cursor.reading.going_on():
-            requirement = _requirement(cursor, names, mission, found)
-            found[requirement.name] = requirement
-    return list(found.values())
+            requirement = _requirement(cursor, names, mission, {earlier.name for earlier in found})
+            found[requirement] = cursor
+    return found
 
 
 def _requirement(

@@ -1,0 +1,105 @@
+"""The failures that records had, beside those that the model expects of them."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy import special
+
+from relcli.model.graph import Node, apply, scale, total
+from relcli.model.lifetimes import HazardMet, summed
+from relcli.model.likelihood.pools import VariedTrials, by_length, on_one_curve, pooled, tabulated
+from relcli.model.likelihood.varied import curve_of
+from relcli.model.mission import Mission
+from relcli.model.operations import ToFailureProbability
+from relcli.model.quantities import Quantities
+from relcli.model.records import Lifetimes, Readings, Record, TimeOnTest, Trials
+from relcli.model.structure.formula import Formula
+from relcli.model.study import Study
+from relcli.numerics.arrays import Array
+
+
+@dataclass(frozen=True)
+class Failures:
+    """Given the hazards, their number is taken as binomial for trials and as Poisson otherwise."""
+
+    block: str
+    failures: float
+    trials: float | None  # None for time on test and lifetimes
+    expected: Node
+
+    def tails(self, expected: Array, weights: Array | None = None) -> tuple[float, float]:
+        """The chances of so many or more, and of so few or fewer, averaged over draws of those expected."""
+        failures, trials, one = self.failures, self.trials, np.ones_like(expected)
+        if trials is None:
+            more, fewer = (
+                special.gammainc(failures, expected) if failures else one,
+                special.gammaincc(failures + 1, expected),
+            )
+        else:
+            chance = np.minimum(expected / trials, 1)
+            more = special.betainc(failures, trials - failures + 1, chance) if failures else one
+            fewer = special.betainc(trials - failures, failures + 1, 1 - chance) if failures < trials else one
+        return float(np.average(more, weights=weights)), float(np.average(fewer, weights=weights))
+
+    def against(self, expected: float) -> str:
+        failures = f"{self.failures:.6g} {'failure' if self.failures == 1 else 'failures'}"
+        seen = f"{failures} in {self.trials:.6g} trials" if self.trials else failures
+        return f"{seen}, where about {float(f'{expected:.2g}'):g} would be expected"
+
+
+def failures_of(quantities: Quantities, study: Study, name: str, records: Sequence[Record]) -> Iterator[Failures]:
+    """In a block's trials, and in its other records. `study` gives their weights."""
+    chances: defaultdict[Node, float] = defaultdict(float)
+    rates: defaultdict[Node, float] = defaultdict(float)
+    lives: defaultdict[tuple[Formula, Hashable], list[tuple[Lifetimes, float]]] = defaultdict(list)
+    pools = pooled(quantities, ((record, study.weight(record)) for record in records))
+    for record, weight in pools.singles:
+        tested, mission = quantities.as_tested(record), study.mission_of(record)
+        match record:
+            case Trials():
+                chances[quantities.hazard(tested, mission.at(record.longest), name)] += weight * record.trials
+            case TimeOnTest():
+                rates[_rate(quantities, record, mission)] += weight * record.time
+            case Lifetimes():
+                if record.units:
+                    on_curve = on_one_curve(study, record)
+                    lives[tested, curve_of(study, on_curve, record in pools.over_conditions)].append((on_curve, weight))
+            case Readings():
+                pass  # they have no failures to count, and their family checks them
+    in_trials = [scale(apply(ToFailureProbability(), node), count) for node, count in chances.items()]
+    in_trials += (_expected_in(quantities, pool) for pool in pools.by_length)
+    timed = [scale(rate, time) for rate, time in rates.items()]
+    for (tested, _), alike in lives.items():
+        timed.append(HazardMet(*tabulated(quantities, alike, [tested], quantities.cells)).node())
+    for varied in pools.by_conditions:
+        first = varied.records[0][0]
+        nodes, one = (in_trials, _chance) if isinstance(first, Trials) else (timed, _rate)
+        nodes.append(varied.sum((record.amount for record, _ in varied.records), partial(one, quantities, first)).node)
+
+    weighted = [*pools.singles, *(entry for pool in pools.by_length for entry in pool)]
+    weighted += (entry for varied in pools.by_conditions for entry in varied.records)
+    if trials := sum(weight * record.trials for record, weight in weighted if isinstance(record, Trials)):
+        failures = sum(weight * record.failures for record, weight in weighted if isinstance(record, Trials))
+        yield Failures(name, min(failures, trials), trials, total(in_trials))
+    if timed:
+        failures = sum(weight * record.failures for record, weight in weighted if not isinstance(record, Trials))
+        yield Failures(name, failures, None, total(timed))
+
+
+def _chance(quantities: Quantities, record: Record, mission: Mission) -> Node:
+    return apply(ToFailureProbability(), quantities.hazard(quantities.as_tested(record), mission, record.of))
+
+
+def _rate(quantities: Quantities, record: Record, mission: Mission) -> Node:
+    """Where members that are certain to work made it a series, its hazard is linear in time all the same."""
+    tested = quantities.as_tested(record)
+    return quantities.rate(tested, mission, record.of) or quantities.hazard(tested, mission.at(1.0), record.of)
+
+
+def _expected_in(quantities: Quantities, pool: VariedTrials) -> Node:
+    first, clock = pool[0][0], Node()
+    chance = _chance(quantities, first, quantities.study.mission_of(first).over(clock))
+    return summed(chance, clock, by_length(pool, (record.trials for record, _ in pool)))

@@ -1,0 +1,68 @@
+"""What a demonstration test measures, and how that bears on the requirement."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from relcli.analysis.planning.other_conditions import is_known_apart
+from relcli.analysis.planning.weighted_points import Points
+from relcli.engine.inference import Inference
+from relcli.errors import NOWHERE, InputError
+from relcli.model.conditions import Under
+from relcli.model.evidence import Counts
+from relcli.model.graph import Node
+from relcli.model.metrics import metric_of, requirement_node
+from relcli.model.mission import Mission
+from relcli.model.quantities import Quantities
+from relcli.model.study import Requirement
+
+
+class Tested(NamedTuple):
+    node: Node  # the hazard of one trial, or a failure rate
+    required: Node  # the same node, unless it is no known multiple of the requirement's own
+    scale: float  # of `required` to the requirement's own
+    is_timed: bool
+    is_known_apart: bool = True  # whether all that tells the two nodes apart is fixed
+
+    def points(self, inference: Inference, count: int, cuts: Sequence[float], given: Counts | None = None) -> Points:
+        if self.node is self.required:
+            return Points.of(inference.marginals({self.node: count})[self.node], cuts, given)
+        draws = inference.draw(dict.fromkeys([self.node, self.required], count))
+        effective = min(draws.effective(self.node), draws.effective(self.required))
+        return Points.drawn(draws.values[self.node], draws.values[self.required], effective, given)
+
+
+def tested_for(quantities: Quantities, requirement: Requirement, timed: bool | None, test_under: Under) -> Tested:
+    """`timed` says whether the test is measured in time or in trials; by default, as suits the metric."""
+    study, metric, block = quantities.study, metric_of(requirement), requirement.of
+    if metric.basis is None:
+        cause = f"No test can be planned for '{requirement.name}', which is on the {metric.label}."
+        raise InputError.at(requirement.where, cause, "Choose another with --requirement.")
+    is_rate, required = metric.basis == "rate", requirement_node(quantities, requirement)
+    asked = study.mission_for(requirement)
+    mission, is_timed = asked.under(test_under), is_rate if timed is None else timed
+    if is_timed == is_rate:
+        node, scale = metric.node(quantities, block, mission), 1.0
+    else:
+        # A trial's hazard is a failure rate times the running time, so either can stand for the other.
+        running = study.own_time(block, requirement.at)
+        node = (
+            quantities.block(block, mission) if is_rate else rate_to_test(quantities, block, mission, "Use --trials.")
+        )
+        scale = running if is_rate else 1 / running
+    here, there = study.values_for(block, asked), study.values_for(block, mission)
+    # Over a mix, the hazard is no multiple of the mean rate.
+    if here == there and (is_timed == is_rate or not here.mixes):
+        return Tested(node, node, scale, is_timed)
+    if node.linear and required.linear and node.linear[0] is required.linear[0]:
+        return Tested(node, node, node.linear[1] / required.linear[1], is_timed)
+    return Tested(node, required, 1.0, is_timed, is_known_apart(study, block, asked, mission))
+
+
+def rate_to_test(quantities: Quantities, block: str, mission: Mission, remedy: str) -> Node:
+    rate = quantities.failure_rate(block, mission)
+    if rate is None:
+        cause = (
+            f"A test of '{block}' cannot be measured in time: it is not an exponential component or a series of them."
+        )
+        raise InputError.at(NOWHERE, cause, remedy)
+    return rate

@@ -1,0 +1,41 @@
+"""One question, asked again as a condition or the units' age varies."""
+
+import math
+from dataclasses import dataclass, replace
+
+from relcli.model.conditions import Condition, Value
+from relcli.model.study import Study
+
+AGE = "age"  # of every timed component; no condition can have this name
+
+_MOST_STEPS = 12
+
+
+@dataclass(frozen=True)
+class Sweep:
+    name: str
+    values: tuple[Value, ...]
+    is_range: bool = False  # whether the values are steps from one end to the other
+
+    @classmethod
+    def between(cls, name: str, low: float, high: float) -> "Sweep":
+        """By round steps."""
+        size = 10.0 ** math.floor(math.log10((high - low) / _MOST_STEPS))
+        step = next(size * digit for digit in (1, 2, 2.5, 5, 10) if (high - low) / (size * digit) <= _MOST_STEPS)
+        inner = (float(f"{index * step:.12g}") for index in range(math.ceil(low / step), math.floor(high / step) + 1))
+        return cls(name, (low, *(x for x in inner if low + step / 4 < x < high - step / 4), high), True)
+
+    def condition(self, study: Study) -> Condition:
+        if self.name == AGE:
+            return Condition(name=AGE, reference=0.0, unit=study.time_unit)
+        return study.effects.conditions[self.name]
+
+    def asked_at(self, study: Study, value: Value) -> Study:
+        """The value holds for every requirement, whatever its own `under` says."""
+        if self.name == AGE:
+            return replace(study, mission=replace(study.mission, age=float(value)))
+        requirements = tuple(
+            replace(each, under=tuple(entry for entry in each.under if entry[0] != self.name))
+            for each in study.requirements
+        )
+        return replace(study, mission=study.mission.under([(self.name, value)]), requirements=requirements)

@@ -1,0 +1,189 @@
+"""The answer as a condition varies, in each form."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from relcli.analysis.findings import Assessment, StudyWarning
+from relcli.analysis.over import Limit, Over
+from relcli.engine.estimates import Estimate
+from relcli.model.conditions import Condition
+from relcli.model.diagram import SYSTEM
+from relcli.model.metrics import Reliability, metric_of
+from relcli.model.study import Requirement
+from relcli.model.sweep import AGE
+from relcli.render import numbers, sentences
+from relcli.render.document import Column, CsvRow, Heading, Paragraph, Part, Span, Spans, Table, Views
+from relcli.render.views.json_parts import error_of, value_of, warnings_json
+from relcli.render.views.run import run_json, run_rows
+from relcli.render.views.run_tables import run_document
+from relcli.results.run import LimitJson, OverJson, OverPointJson, RunCommandJson
+from relcli.study.reading.clock import is_time
+
+
+def _value(condition: Condition, value: Estimate, has_unit: bool = True) -> str:
+    text = numbers.number(value.value, value.mcse, 3)
+    return f"{text} {condition.unit}".strip() if has_unit else text
+
+
+def _stretch(over: Over, limit: Limit) -> str:
+    """Where the requirement holds, to follow "holds"."""
+    condition, first = over.condition, limit.value
+    low, high = over.sweep.values[0], condition.label(over.sweep.values[-1])
+    if first is None:
+        everywhere = "at every" if limit.passes == "throughout" else "at no"
+        return f"{everywhere} {condition.name} from {low:g} to {high}"
+    if limit.until:
+        ends = _value(condition, first, False), _value(condition, limit.until)
+        inside = f"{condition.name} between {ends[0]} and {ends[1]}"
+        return f"only for {inside}" if limit.passes == "between" else f"except for {inside}"
+    value = _value(condition, first)
+    if condition.name == AGE:
+        value = f"an age of {value}"
+    else:
+        value = f"{value} in {condition.name}" if is_time(condition.unit) else f"{condition.name} {value}"
+    return f"up to {value}" if limit.passes == "below" else f"from {value} up"
+
+
+def limit_sentence(over: Over, limit: Limit) -> Paragraph:
+    requirement, study = limit.requirement, over.points[0].assessment.study
+    subject = "The requirement" if len(over.limits) == 1 else f"The requirement '{requirement.name}'"
+    asked = next(each for each in study.requirements if each.name == requirement.name)
+    claim = sentences.claim(study, asked, but=over.condition.name)
+    text = (
+        f"{subject} holds {_stretch(over, limit)}. It asks for a probability of "
+        f"{numbers.stated_percent(requirement.confidence)} that {claim}."
+    )
+    if limit.is_undecided:
+        text += " At some values that is within the Monte Carlo error: more --draws may settle it."
+    bearing = [w for w in limit.warnings if w.requirement in (None, requirement.name)]
+    if limit.passes != "nowhere" and (clause := sentences.under_these(bearing)):
+        text += f" This is said {clause}."
+    return Paragraph(text)
+
+
+def _list_sentences(over: Over) -> Iterator[Paragraph]:
+    for index, requirement in enumerate(over.points[0].assessment.study.requirements):
+        by_verdict: dict[str, list[str]] = {"pass": [], "fail": [], "undecided": []}
+        for value, assessment in over.points:
+            by_verdict[assessment.verdicts[index]].append(over.condition.label(value))
+        words = {"pass": "holds at", "fail": "fails at", "undecided": "is undecided at"}
+        clauses = [
+            f"{words[verdict]} {over.condition.name} {numbers.joined(values, 12)}"
+            for verdict, values in by_verdict.items()
+            if values
+        ]
+        yield Paragraph(f"The requirement '{requirement.name}' {'; it '.join(clauses)}.")
+
+
+def conclusions(over: Over) -> list[Paragraph]:
+    return [limit_sentence(over, limit) for limit in over.limits] or list(_list_sentences(over))
+
+
+def _marks(warnings: tuple[StudyWarning, ...]) -> str:
+    codes = {warning.code for warning in warnings}
+    return "".join(mark for code, mark in (("extrapolation", " x"), ("effect_untested", " u")) if code in codes)
+
+
+def over_table(over: Over) -> Iterator[Part]:
+    first, condition = over.points[0].assessment, over.condition
+    study, rows = first.study, []
+    for value, assessment in over.points:
+        system = assessment.blocks[SYSTEM]
+        rows.append(
+            [
+                replace(condition, unit="").label(value) + _marks(assessment.warnings),
+                numbers.mean_reliability(system.posterior, system.failure_probability),
+                numbers.reliability_interval(system.posterior, system.failure_probability),
+                numbers.median(system.mtbf) if system.mtbf else "",
+                *(
+                    f"{numbers.chance(result.probability, result.requirement.confidence)} {result.verdict}"
+                    for result in assessment.requirements
+                ),
+            ]
+        )
+    name = f"{condition.name} ({condition.unit})" if condition.unit else condition.name
+    titles = ["Reliability", f"{sentences.level(study)} interval", "Median MTBF"]
+    titles += (f"P({_short(requirement)})" for requirement in study.requirements)
+    yield Table([Column(name, prose=True), *map(Column, titles)], rows)
+    keys = {
+        " x": "x: beyond the records, where the result rests on the model alone",
+        " u": "u: an effect is untested there",
+    }
+    if used := [text for mark, text in keys.items() if any(mark in _marks(each.warnings) for _, each in over.points)]:
+        yield Paragraph("; ".join(used) + ".", quiet=True)
+
+
+def _short(requirement: Requirement) -> str:
+    metric = metric_of(requirement)
+    if not requirement.name.startswith(f"{requirement.of} "):
+        return requirement.name
+    figure = "R" if metric.name == Reliability.name else metric.label
+    block = "" if requirement.of == SYSTEM else f"{requirement.of} "
+    return f"{block}{figure} {'>' if metric.higher_is_better else '<'} {numbers.stated(requirement.threshold)}"
+
+
+def new_warnings(assessment: Assessment, over: Over) -> list[Paragraph]:
+    """Those that a limit stands under, and the mission does not."""
+    found = (warning for limit in over.limits if limit.value for warning in limit.warnings)
+    found_at_points = (
+        w for _, each in over.points for w in each.warnings if w.code == "thin_prior" and not over.limits
+    )
+    return [sentences.warning(w) for w in dict.fromkeys([*found, *found_at_points]) if w not in assessment.warnings]
+
+
+def _section(assessment: Assessment, over: Over) -> Iterator[Part]:
+    judged = over.points[0].assessment.on_the_mission
+    threshold = judged.requirement.threshold if judged else None
+    summaries = [(over.condition.label(value), each.blocks[SYSTEM].posterior) for value, each in over.points]
+    yield Heading(f"System reliability{sentences.at_time(assessment.study)} by {over.condition.name}")
+    yield from over_table(over)
+    spans = [Span(label, s.lower or 0, s.mean or 0, s.upper or 0, threshold) for label, s in summaries]
+    yield Spans(spans, "o is the mean, ( ) the interval" + (", | the requirement." if threshold else "."))
+
+
+def _document(assessment: Assessment, over: Over, everything: bool) -> list[Part]:
+    title, *rest = run_document(assessment, everything)
+    opening = [*conclusions(over), *new_warnings(assessment, over), *_section(assessment, over)]
+    return [title, *opening, Heading("The mission as stated"), *rest]
+
+
+def run_command_json(assessment: Assessment, over: Over | None) -> RunCommandJson:
+    return RunCommandJson(**dict(run_json(assessment)), over=_json(over) if over else None)
+
+
+def _json(over: Over) -> OverJson:
+    return OverJson(
+        name=over.condition.name,
+        unit=over.condition.unit or None,
+        points=[OverPointJson(**dict(run_json(each)), value=value) for value, each in over.points],
+        limits=[
+            LimitJson(
+                requirement=limit.requirement.name,
+                passes=limit.passes,
+                value=value_of(limit.value),
+                mcse=error_of(limit.value),
+                until=value_of(limit.until),
+                until_mcse=error_of(limit.until),
+                warnings=warnings_json(limit.warnings),
+            )
+            for limit in over.limits
+        ],
+    )
+
+
+def _rows(assessment: Assessment, over: Over) -> Iterator[CsvRow]:
+    name = over.condition.name
+    yield from run_rows(assessment)
+    yield from ({**row, "over": name, "value": value} for value, each in over.points for row in run_rows(each))
+    for limit in over.limits:
+        figures = {"mcse": error_of(limit.value), "value": value_of(limit.value), "until": value_of(limit.until)}
+        stated = {"block": limit.requirement.of, "quantity": "limit", "name": limit.requirement.name}
+        yield {**stated, "over": name, **figures, "passes": limit.passes}
+
+
+def run_views(assessment: Assessment, over: Over | None = None, everything: bool = False) -> Views:
+    return Views(
+        lambda: _document(assessment, over, everything) if over else run_document(assessment, everything),
+        lambda: run_command_json(assessment, over),
+        lambda: list(_rows(assessment, over)) if over else run_rows(assessment),
+    )

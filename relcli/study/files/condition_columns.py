@@ -1,0 +1,123 @@
+"""The columns of a record file that give conditions: their units, and the signs that one went unread."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from relcli.errors import InputError, Location
+from relcli.model.conditions import Condition
+from relcli.model.effects import Effects
+from relcli.model.records import LastRow, Record
+from relcli.numerics.arrays import Array
+from relcli.study.files.cells import Cells
+from relcli.study.files.headings import Column, Header, bracketed, words_of
+from relcli.study.files.rows import Table
+from relcli.study.files.sheet import text_of
+from relcli.study.files.units import is_measure
+from relcli.study.files.vocabulary import UNDER
+from relcli.study.reading.clock import is_time, is_unit
+from relcli.study.reading.measures import converted, temperature_scale
+from relcli.study.sections.conditions import level_key
+from relcli.study.sections.records import RecordReader
+
+_OF_TEMPERATURE = {"temp", "temperature", "degrees", "deg", "degc", "degf", "celsius", "fahrenheit", "kelvin"}
+_OF_AGE = {"age", "aged", "stored", "storage", "shelf"}
+_OF_VOLTAGE = {"volt", "volts", "voltage"}
+
+
+def settle_units(file: str, header: Header, effects: Effects) -> None:
+    """`columns` may give a heading whole, with its brackets. What is in them counts if it is a unit."""
+    for name, column in header.conditions.items():
+        condition, unit = effects.conditions[name], column.unit or bracketed(column.heading)
+        if not (condition.is_numeric and unit):
+            continue
+        try:
+            converted(1.0, unit, condition.unit)
+        except ValueError as error:
+            if column.unit or is_unit(unit) or is_measure(unit) or temperature_scale(unit):
+                where = Location(file, header.units_line or header.line, column.index + 1)
+                raise InputError.at(where, *error.args) from None
+        else:
+            header.keys[UNDER + name] = replace(column, unit=unit)
+
+
+def _is_other_unit(word: str, unit: str) -> bool:
+    """A single letter is a unit only of a temperature."""
+    try:
+        return (len(word) > 1 or bool(temperature_scale(word))) and converted(1.0, word, unit) != 1
+    except ValueError:
+        return False
+
+
+def unit_doubts(header: Header, effects: Effects) -> Iterator[str]:
+    for name, column in header.conditions.items():
+        unit = effects.conditions[name].unit
+        for word in () if column.unit else words_of(column.heading):
+            if _is_other_unit(word, unit):
+                yield (
+                    f"the column '{column.heading}' was read in {unit}, because a heading's unit counts only in "
+                    f"brackets. If it is in {temperature_scale(word) or word}, put that in brackets in the heading."
+                )
+
+
+def doubts(tables: Sequence[tuple[Cells, Table]], records: Sequence[Record], reader: RecordReader) -> Iterator[str]:
+    """Of records that were left at a reference. `tables` are all that they were made from."""
+    effects = reader.values.effects
+    for name, condition in effects.conditions.items():
+        unstated = (record for record in records if name not in dict(record.conditions.under))
+        left = [r for r in unstated if name in effects.conditions_on(unit.type for unit in reader.taking_part(r))]
+        if not left or condition.reference is None:
+            continue
+        taken = f"at the reference, {condition.label(condition.reference)}"
+        if column := next(filter(None, (cells.header.conditions.get(name) for cells, _ in tables)), None):
+            yield (
+                f"nothing under '{column.heading}' gives the {name} of the record at line {left[0].where.line}"
+                f"{f', or of {len(left) - 1:,} more' if left[1:] else ''}, so it was taken {taken}. Fill it in; or, "
+                f"if that is right, add `under: {{{name}: {condition.reference}}}` beside `file`."
+            )
+            continue
+        for cells, table in tables:
+            for other in cells.header.others:
+                if not cells.headings.ignores(other) and _may_hold(other, table, condition, effects):
+                    yield (
+                        f"the column '{other.heading}' had no effect, so every record was taken {taken}. If it gives "
+                        f"'{name}', add {cells.headings.mapping(**{name: other.heading})}; if not, add "
+                        f"{cells.headings.ignoring(other)}."
+                    )
+
+
+def _may_hold(column: Column, table: Table, condition: Condition, effects: Effects) -> bool:
+    cells = {level_key(text_of(row[column.index])) for _, row in table.sample} - {""}
+    if not condition.is_numeric:
+        levels = {level_key(level) for level in effects.levels(condition.name)[1:]}
+        return any(not level.isdigit() for level in cells & levels)
+    words, unit = set(words_of(column.heading)), condition.unit
+    if temperature_scale(unit):
+        return bool(cells and (words & _OF_TEMPERATURE or temperature_scale(bracketed(column.heading))))
+    telling = _OF_AGE if is_time(unit) else _OF_VOLTAGE if unit in ("V", "mV", "kV") else set()
+    return bool(cells and (words & telling or (unit and not is_time(unit) and bracketed(column.heading) == unit)))
+
+
+@dataclass(frozen=True)
+class LastRows:
+    """Places records among a file's rows, in a study that has lots."""
+
+    matter: bool
+    days: Array | None = None  # by line; NaN for a row that has no date
+    are_unreadable: bool = False
+
+    @classmethod
+    def in_table(cls, cells: Cells, table: Table, date: str, orders: Sequence[bool]) -> Self:
+        """`date` is the one beside `file`."""
+        if all(condition.reference is not None for condition in cells.values.effects.conditions.values()):
+            return cls(False)
+        days = table.days(date, orders)
+        return cls(True, days, days is None and all(text_of(cell) or date for cell in table.dates or [""]))
+
+    def of(self, lines: Sequence[int]) -> LastRow:
+        if self.days is None or np.isnan(days := self.days[list(lines)]).any():
+            return LastRow(math.nan if self.are_unreadable else None, max(lines))
+        return LastRow(*max(zip(days.tolist(), lines, strict=True)))
