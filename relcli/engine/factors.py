@@ -14,13 +14,17 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from relcli.engine.conjugate_shift import shifted
+from relcli.engine.sampler.centring import centred
+from relcli.engine.sampler.normals import MOST_CORRELATED
 from relcli.engine.sampler.target import Target
 from relcli.errors import InputError, Problem, UntrustworthyError
 from relcli.model.evidence import Evidence
 from relcli.model.graph import Node, Program, Unknown, in_order
 from relcli.model.likelihood.sorting import likelihood_of
 from relcli.model.likelihood.terms import Anchor, Planned, Term
+from relcli.model.operations import Operation
 from relcli.model.priors.base import ClosedForm, ImproperError, Prior
+from relcli.model.priors.lots import Lot
 from relcli.model.quantities import Quantities
 from relcli.numerics.arrays import Array
 from relcli.numerics.distribution import Distribution
@@ -31,6 +35,7 @@ Base: TypeAlias = Distribution | ImproperError
 # Two values of ln h so small that every term has become a power of h, and the slope between them is its exponent.
 _NEAR, _FAR = -90.0, -100.0
 _ORDINARY = (-30, 0)  # the ln h of the other unknowns there: far above those two, and short of certain failure
+_FLOOR = 1e-12
 
 
 @dataclass(eq=False)
@@ -59,11 +64,25 @@ def factorise(quantities: Quantities, planned: Planned | None = None) -> "Factor
             terms.append(Term(Node(left, unknown), (unknown.name,), left.ceiling))
         for parent in unknown.parents:
             own[parent] += unknown.prior.lent_to_population(own[unknown])
-    bases = {}
+    bases, floored = {}, {}
     for unknown, anchor in likelihood.anchors.items():
         bases[unknown], corrections = _anchored(unknown, anchor, own)
         terms += corrections
-    return Factors(quantities, dict(own), terms, bases, likelihood.errors)
+        if corrections and unknown.prior.needs_time_on_test and anchor.factor and anchor.factor.unknowns:
+            floored[unknown] = anchor.factor
+            terms.append(Term(Node(_AboveTheFloor(), anchor.factor), (), 0.0))
+    return Factors(quantities, dict(own), terms, bases, likelihood.errors, floored)
+
+
+@dataclass(frozen=True)
+class _AboveTheFloor(Operation):
+    """Jeffreys's prior at the reference weighs a test's factor k by 1/√k, which some laws' priors cannot outweigh.
+
+    The posterior would then be improper, however far out that begins. So k has a floor, which no answer may near.
+    """
+
+    def __call__(self, k: Array) -> Array:
+        return np.where(k > _FLOOR, 0.0, -np.inf)
 
 
 def _updated(unknown: Unknown, prior: Prior, evidence: Evidence) -> Base:
@@ -100,11 +119,13 @@ class Factors:
         terms: Sequence[Term],
         anchored: Mapping[Unknown, Base],
         errors: Sequence[Node],
+        floored: Mapping[Unknown, Node],
     ) -> None:
+        self.floored = floored  # improper priors that only records under an effect make proper, each with its k there
         self.quantities, self.terms, self.errors = quantities, tuple(terms), errors
         self._own, self._bases = own, dict(anchored)
         self._scopes: dict[int, _Scope] = {}
-        self._shifted: dict[Cluster, tuple[list[Term], dict[Unknown, Distribution]]] = {}
+        self._shifted: dict[Cluster, tuple[list[Term], Mapping[Unknown, Transport]]] = {}
 
     def base(self, unknown: Unknown) -> Distribution:
         base = self._update(unknown)
@@ -164,17 +185,29 @@ class Factors:
     def transport(self, unknown: Unknown) -> Transport:
         """From the scores in which a target has it."""
         cluster = self._cluster_of.get(unknown)
-        return (self._for_sampling(cluster)[1][unknown] if cluster else self.base(unknown)).transport()
+        return self._for_sampling(cluster)[1][unknown] if cluster else self.base(unknown).transport()
 
-    def _for_sampling(self, cluster: Cluster) -> tuple[list[Term], dict[Unknown, Distribution]]:
+    def _for_sampling(self, cluster: Cluster) -> tuple[list[Term], Mapping[Unknown, Transport]]:
         if cluster not in self._shifted:
             terms, bases = [], {unknown: self.base(unknown) for unknown in cluster.unknowns}
             for term in sorted(cluster.terms, key=lambda term: len(term.node.unknowns)):
                 rest, changed = shifted(term, bases)
                 terms.append(rest)
                 bases |= changed
-            self._shifted[cluster] = terms, bases
+            transports = {unknown: base.transport() for unknown, base in bases.items()}
+            plain = Target(transports, [term.node for term in terms], sum(term.ceiling for term in terms))
+            self._shifted[cluster] = terms, centred(plain, self._local(plain))
         return self._shifted[cluster]
+
+    def _local(self, target: Target) -> list[Unknown]:
+        """The lots; or else the components that share an effect, if they are too many for one fit to their ridge."""
+        owners = {unknown: self.quantities.unknowns[unknown] for unknown in target.unknowns}
+        if lots := [unknown for unknown in target.unknowns if isinstance(unknown.prior, Lot)]:
+            return lots
+        is_shared = any(owner.effect and owner.effect.kind is None for owner in owners.values())
+        if target.dimension <= MOST_CORRELATED or not is_shared:
+            return []
+        return [u for u, owner in owners.items() if owner.role == "design" and target.transports[u].cuts == (None,)]
 
     def closed_form(self, node: Node) -> tuple[ClosedForm, float] | None:
         """(the distribution of h, c) if the node is c·h and its posterior needs no sampling."""

@@ -1,7 +1,7 @@
 """A study's posterior as the analyses use it: exact where it can be, and sampled otherwise."""
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -9,18 +9,23 @@ from relcli.engine.draws import Draws
 from relcli.engine.estimates import Estimate
 from relcli.engine.factors import Factors, factorise
 from relcli.engine.posterior import Posterior
+from relcli.engine.sampler.chains import CHAINS
 from relcli.engine.sampler.particles import Particles
 from relcli.engine.summaries import Exact, Marginal, Sampled
 from relcli.engine.tails.moments import Emphasis, Tails
+from relcli.errors import InputError
 from relcli.model.graph import Node, in_order
 from relcli.model.life_table import CELLS
 from relcli.model.metrics import limit, requirement_node
 from relcli.model.quantities import Quantities
 from relcli.model.study import Requirement, Study
+from relcli.numerics.arrays import Array
 from relcli.settings import Settings
 
 _CHECKED_DRAWS = 128
 _HARMLESS = 0.002  # an sd in the log-likelihood, which moves no probability by more than half as much
+_PILOT_DRAWS, _PILOT_SPREAD = 192, 2.0  # wider than the posterior, to cover its tails and the roughness of a first one
+_RUNAWAY = 1e-9  # a factor that no test could have had
 
 
 class Inference:
@@ -34,8 +39,41 @@ class Inference:
     @classmethod
     def of(cls, study: Study, seed: int) -> "Inference":
         """With lifetimes thinned as far as the posterior itself shows to be harmless."""
-        tried = (cls(factorise(Quantities(study, cells)), seed) for cells in CELLS)
-        return next(each for each in tried if all(map(each._is_harmless, each.factors.errors)))
+        has_numbers = any(condition.is_numeric for condition in study.effects.conditions.values())
+        pilot: dict[str, Array] = {}
+        # Tables over conditions are first thinned roughly, and then again for the posterior that this gave.
+        for cells in (CELLS[0], *CELLS) if has_numbers else CELLS:
+            tried = cls(factorise(Quantities(study, cells, pilot)), seed)
+            if all(map(tried._is_harmless, tried.factors.errors)):
+                break
+            pilot = tried._pilot() if has_numbers else {}
+        tried._check_for_runaways()
+        return tried
+
+    def _particles(self, nodes: Iterable[Node], count: int) -> Particles:
+        unknowns = in_order({unknown for node in nodes for unknown in node.unknowns})
+        every = self.posterior.particles(unknowns, np.random.default_rng(self.seed))
+        with np.errstate(all="ignore"):
+            return Particles.at(every.target, every.z[:, :count])
+
+    @np.errstate(all="ignore")
+    def _pilot(self) -> dict[str, Array]:
+        found = self._particles(filter(self.factors.is_proper, self.factors.errors), _PILOT_DRAWS)
+        middle = found.z.mean(axis=1, keepdims=True)
+        coordinates = found.target.coordinates(middle + _PILOT_SPREAD * (found.z - middle))[0]
+        return {unknown.key: coordinates[unknown] for unknown in found.target.unknowns}
+
+    @np.errstate(all="ignore")
+    def _check_for_runaways(self) -> None:
+        """Raises InputError where an improper prior has pulled an effect's factor towards its floor."""
+        for unknown, k in self.factors.floored.items():
+            if self.factors.is_proper(k) and (self._particles([k], CHAINS).values([k])[k] < _RUNAWAY).any():
+                raise InputError.at(
+                    unknown.where,
+                    f"The `{unknown.prior.form}` prior of '{unknown.name}' is improper, and with no time on test at "
+                    "the reference it pulls the effects' factors towards 0.",
+                    "State a proper prior, narrow those of the effects, or make the tests' conditions the reference.",
+                )
 
     def asking(self, study: Study) -> "Inference":
         """The same posterior, for a study that differs only in its mission's conditions and in its requirements."""
@@ -47,9 +85,8 @@ class Inference:
         """An error in the log-likelihood does nothing if it is the same wherever the posterior has weight."""
         if not self.factors.is_proper(error):
             return True
-        every = self.posterior.particles(in_order(error.unknowns), np.random.default_rng(self.seed))
         with np.errstate(all="ignore"):
-            values = Particles.at(every.target, every.z[:, :_CHECKED_DRAWS]).values([error])[error]
+            values = self._particles([error], _CHECKED_DRAWS).values([error])[error]
             return bool(np.std(values) < _HARMLESS)
 
     def exact(self, node: Node) -> Exact | None:

@@ -79,6 +79,9 @@ class Effects:
         """Whether a numeric condition acts by ratios, and so must be above 0."""
         return any(isinstance(effect.law, Power) for effect in self.of_condition(name))
 
+    def is_a_lot(self, key: EffectKey) -> bool:
+        return key.level is not None and isinstance(self.by_name[key.effect].law, Scatter)
+
     def levels(self, name: str) -> tuple[str, ...]:
         """Those that a condition is known to have."""
         if (reference := self.conditions[name].reference) is None:

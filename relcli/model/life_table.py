@@ -19,8 +19,8 @@ _HALF_WIDTH = 2e-5  # of that interval, as a share of the time: rounding and cur
 _TIME_OVER_WIDTH = 2.0
 # Into which rows of several times are thinned: at first, if that proves too rough, and to keep every row.
 CELLS = (32, 128, 10**9)
-# Rows over conditions start with fewer cells, since the sampler must evaluate them where quadrature would do otherwise.
-_FEWER_OVER_CONDITIONS = 4
+# Rows over several coordinates get fewer cells, since they need only show where the posterior roughly is.
+_FEWER_OVER_CONDITIONS = 8
 _FEW_OVER_CONDITIONS = 64  # rows, which are not worth thinning in several coordinates
 
 Weighted = Sequence[tuple[Lifetimes, float]]

@@ -3,7 +3,7 @@
 A failure between a and b has probability R(a) − R(b).
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -40,6 +40,17 @@ class OverTime:
         used = [*outputs, *(source for node in ancestry(outputs) if node in timed for source in node.inputs)]
         inputs = tuple(node for node in dict.fromkeys(used) if node not in timed)
         return cls(clock, tuple(leading), inputs, Program(outputs, inputs))
+
+    def at_draws(self, draws: Mapping[str, Array]) -> list[Array] | None:
+        """The values of `inputs`, if there are draws of all their unknowns, by their keys."""
+        unknowns = {unknown for node in self.inputs for unknown in node.unknowns}
+        if not unknowns or any(unknown.key not in draws for unknown in unknowns):
+            return None
+        return Program(self.inputs)({unknown: draws[unknown.key] for unknown in unknowns})
+
+    def by_row(self, rows: Array, values: Sequence[Array]) -> Array:
+        """Of shape (times in a row, outputs, rows, draws)."""
+        return np.concatenate([np.array(outputs) for _, outputs in self.blocks(rows, values)], axis=2)
 
     def blocks(self, rows: Array, values: Sequence[Array]) -> Iterator[tuple[Array, list[list[Array]]]]:
         """The rows' weights, and for each of their times the outputs, of shape (rows, draws)."""

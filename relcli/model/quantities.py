@@ -1,7 +1,7 @@
 """A study's unknowns, and the nodes that give any block's hazard from them."""
 
 import copy
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -24,6 +24,7 @@ from relcli.model.structure.formula import FAILS, WORKS, Event, Formula, Known, 
 from relcli.model.structure.gates import Gate, KOutOfN
 from relcli.model.structure.logic import shared_logic
 from relcli.model.study import Component, Study
+from relcli.numerics.arrays import Array
 
 
 class Design(NamedTuple):
@@ -51,9 +52,10 @@ class Owner(NamedTuple):
 class Quantities:
     """Nodes are made on demand and only once, so equal quantities are the same node."""
 
-    def __init__(self, study: Study, cells: int = CELLS[0]) -> None:
+    def __init__(self, study: Study, cells: int = CELLS[0], pilot: Mapping[str, Array] | None = None) -> None:
         self.study = study
         self.cells = cells  # how finely its lifetimes are to be tabulated
+        self.pilot = pilot or {}  # draws of unknowns, by their keys, at which tables over conditions are to be exact
         events = tuple(
             (unit.name, unit.common_cause.decompose(unit.name, unit.type))
             for unit in study.components.values()

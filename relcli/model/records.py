@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
@@ -170,23 +171,25 @@ class Lifetimes(_Test):
     # For the rows of those three in turn: the age, on the block's clock, from which each row's times count.
     entries: Array | None = field(default=None, compare=False)
 
-    @property
+    @cached_property
     def spans(self) -> tuple[Array, Array, Array]:
         """The same three with total ages for times, and each row's entry in a first column."""
         tables = (self.failed_at, self.survived, self.failed_between)
-        sizes = np.cumsum([len(rows) for rows in tables])
-        entries = np.split(np.zeros(sizes[-1]) if self.entries is None else self.entries, sizes[:-1])
+        if self.entries is None:
+            failed_at, survived, between = (np.hstack([np.zeros((len(rows), 1)), rows]) for rows in tables)
+            return failed_at, survived, between
+        entries = np.split(self.entries, np.cumsum([len(rows) for rows in tables])[:-1])
         failed_at, survived, between = (
             np.column_stack([entry, rows[:, :-1] + entry[:, None], rows[:, -1]])
             for entry, rows in zip(entries, tables, strict=True)
         )
         return failed_at, survived, between
 
-    @property
+    @cached_property
     def failures(self) -> float:
         return float(self.failed_at[:, -1].sum() + self.failed_between[:, -1].sum())
 
-    @property
+    @cached_property
     def units(self) -> float:
         return self.failures + float(self.survived[:, -1].sum())
 

@@ -126,6 +126,19 @@ def thinned(rows: Array, points: Array, cells: int) -> Array:
     return np.column_stack([rows[:, :-1], weights])[weights > 0]
 
 
+def matching(rows: Array, values: Array, size: int) -> Array:
+    """At most `size` of the rows, with new weights that keep the sum of each column of `values`, and of all like it.
+
+    The sums that are kept exactly are those of the columns' leading principal components.
+    """
+    weights = rows[:, -1]
+    root = np.sqrt(weights)[:, None]
+    components = np.linalg.svd(root * (values - np.average(values, axis=0, weights=weights)), full_matrices=False)[0]
+    features = np.column_stack([np.ones(len(rows)), math.sqrt(weights.sum()) * components[:, : size - 1] / root])
+    kept = _recombined(features, weights)
+    return np.column_stack([rows[:, :-1], kept])[kept > 0]
+
+
 def _cells(points: Array, weights: Array, most: int) -> list[NDArray[np.intp]]:
     """Halves, again and again, the cell whose rule would be furthest out."""
     serials = count()

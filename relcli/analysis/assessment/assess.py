@@ -179,7 +179,9 @@ class _Assessor:
         others = [rate for name in study.block_names if (rate := quantities.failure_rate(name))]
         others += [node for component in components.values() for node in component.nodes]
         others += [parameter.node for parameters in populations.values() for parameter in parameters.values()]
-        others += map(quantities.effect, reported_keys(study, self._coverage))
+        keys = reported_keys(study, self._coverage)
+        others += map(quantities.effect, keys)
+        lots = {quantities.effect(key) for key in keys if study.effects.is_a_lot(key)}
         evidence = EvidenceNodes.of(quantities)
         sampled = [
             [node for node in nodes if node not in self._marginals and not inference.exact(node)]
@@ -189,7 +191,8 @@ class _Assessor:
         draws = inference.draw(wanted, [*sampled[1], *evidence.nodes], importance.averaged)
         for node in (*hazards, *others):
             if node not in self._marginals:
-                self._marginals[node] = inference.marginal(node, draws)
+                emphasis = Emphasis.INCIDENTAL if node in lots else Emphasis.DETAIL
+                self._marginals[node] = inference.marginal(node, draws, emphasis)
 
         blocks = {name: self._block(name, before) for name in study.block_names}
         measures = importance.results(draws, self._marginals)

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from relcli.model.graph import Node, apply, scale, total
+from relcli.model.life_table import CELLS
 from relcli.model.lifetimes import HazardMet, summed
 from relcli.model.likelihood.pools import VariedTrials, by_length, on_one_curve, pooled, tabulated
 from relcli.model.likelihood.varied import curve_of
@@ -55,6 +56,7 @@ def failures_of(quantities: Quantities, study: Study, name: str, records: Sequen
     chances: defaultdict[Node, float] = defaultdict(float)
     rates: defaultdict[Node, float] = defaultdict(float)
     lives: defaultdict[tuple[Formula, Hashable], list[tuple[Lifetimes, float]]] = defaultdict(list)
+    cells = max(quantities.cells, CELLS[1])  # over conditions, since no check of their thinning follows
     pools = pooled(quantities, ((record, study.weight(record)) for record in records))
     for record, weight in pools.singles:
         tested, mission = quantities.as_tested(record), study.mission_of(record)
@@ -73,11 +75,17 @@ def failures_of(quantities: Quantities, study: Study, name: str, records: Sequen
     in_trials += (_expected_in(quantities, pool) for pool in pools.by_length)
     timed = [scale(rate, time) for rate, time in rates.items()]
     for (tested, _), alike in lives.items():
-        timed.append(HazardMet(*tabulated(quantities, alike, [tested], quantities.cells)).node())
+        timed.append(
+            HazardMet(
+                *tabulated(quantities, alike, [tested], cells if pools.over_conditions else quantities.cells)
+            ).node()
+        )
     for varied in pools.by_conditions:
         first = varied.records[0][0]
         nodes, one = (in_trials, _chance) if isinstance(first, Trials) else (timed, _rate)
-        nodes.append(varied.sum((record.amount for record, _ in varied.records), partial(one, quantities, first)).node)
+        nodes.append(
+            varied.sum((record.amount for record, _ in varied.records), partial(one, quantities, first), cells).node
+        )
 
     weighted = [*pools.singles, *(entry for pool in pools.by_length for entry in pool)]
     weighted += (entry for varied in pools.by_conditions for entry in varied.records)

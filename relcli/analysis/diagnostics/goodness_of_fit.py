@@ -29,6 +29,7 @@ from relcli.numerics.arrays import Array
 FALSE_ALARMS = 0.005  # in a study whose models are right
 _FEWEST_FAILURES = 6
 _MOST_STRETCHES = 12
+_MOST_GROUPS = 100  # With more, as where each unit has its own temperature, single units are not looked at.
 _MATERIAL = 1.15  # with thousands of failures any model is rejected, so the gap must also be this large a ratio
 _KNOTS, _DRAWS = 25, 1000  # times at which the posterior's hazard is taken, and its draws there
 _SLIVER = 1.03  # the least ratio of cumulative hazards between the ends of a stretch
@@ -73,6 +74,8 @@ def misfits(inference: Inference, pooled: Study) -> Iterator[StudyWarning]:
 
 def _groups(quantities: Quantities, study: Study) -> list[tuple[Lifetimes, Spells]]:
     like = _like_lifetimes(quantities, study)
+    if len(like) > _MOST_GROUPS:
+        like = [lives for lives in like if sum(record.units for record in lives) > 1]
     return [(lives[0], Spells.of(lives, lives[0].of in study.components)) for lives in like]
 
 

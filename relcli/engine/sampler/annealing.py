@@ -107,7 +107,8 @@ class _Paths:
         log_likelihood = target.log_likelihood(values).reshape(shape)
         tempered += log_likelihood
         for unknown, extra in excess.items():
-            flat = self.is_flat[target.rows[unknown].start]
+            # A centred unknown starts from its normal approximation, and not from its base.
+            flat = self.is_flat[target.rows[unknown].start] | (unknown in target.centred)
             fixed += np.where(flat, 0.0, extra.reshape(shape))
             tempered += np.where(flat, extra.reshape(shape), 0.0)
         return _State(scores, possible(fixed), possible(tempered), max(best_fit, float(log_likelihood.max())))

@@ -27,10 +27,13 @@ class Reach:
     def of(cls, target: Target, unknowns: Sequence[Unknown]) -> "Reach":
         ends = np.cumsum([len(target.transports[unknown].cuts) for unknown in unknowns]).tolist()
         moved = dict(zip(unknowns, map(slice, [0, *ends], ends), strict=False))
-        # A member's coordinates follow its population's.
-        changed = {*moved, *(unknown for unknown in target.unknowns if any(p in moved for p in unknown.parents))}
+        # A member's coordinates follow its population's, and a centred unknown's follow its hubs'.
+        changed = set(moved)
+        for unknown, parents in target.parents.items():
+            if not changed.isdisjoint(parents):
+                changed.add(unknown)
         nodes = dict.fromkeys(node for node in target.nodes if not changed.isdisjoint(node.unknowns))
-        sources = chain.from_iterable(node.parents if isinstance(node, Unknown) else node.inputs for node in nodes)
+        sources = chain.from_iterable(target.parents[n] if isinstance(n, Unknown) else n.inputs for n in nodes)
         needs = dict.fromkeys(source for source in sources if source not in nodes)
         rows = target.rows_of(unknowns)
         # A slice takes no copy.
@@ -85,7 +88,9 @@ class Particles:
         for node in reach.nodes:
             if isinstance(node, Unknown):
                 scores = z[reach.moved[node]] if node in reach.moved else self.z[target.rows[node]]
-                new[node], excess[node] = target.transports[node](scores, *(new[parent] for parent in node.parents))
+                new[node], excess[node] = target.transports[node](
+                    scores, *(new[parent] for parent in target.parents[node])
+                )
             else:
                 assert node.operation
                 new[node] = node.operation(*[new[source] for source in node.inputs])

@@ -15,8 +15,8 @@ from numpy.random import Generator
 from scipy import special
 
 from relcli.engine.sampler.annealing import Arrivals, anneal, systematic
-from relcli.engine.sampler.target import Group, Target
-from relcli.numerics.arrays import Array
+from relcli.engine.sampler.target import Group, Target, possible
+from relcli.numerics.arrays import Array, add
 from relcli.progress import Report
 
 _PILOT_DRAWS = 8192  # enough to tell a headroom of 24 to about 5%
@@ -59,8 +59,8 @@ class Found(NamedTuple):
 
 def search(target: Target, count: int, rng: Generator, report: Report) -> Found:
     pilot, log_weights = _from_the_bases(target, rng)
-    log_evidence = float(special.logsumexp(log_weights)) - math.log(_PILOT_DRAWS)
-    if target.ceiling - log_evidence < _LITTLE_HEADROOM:
+    log_evidence = _log_evidence(log_weights)
+    if target.ceiling - log_evidence < _LITTLE_HEADROOM and not target.centred:
         return Found(_by_rejection(target, pilot, log_weights, count, rng), 0)
     weights = np.exp(log_weights - log_weights.max())[None]
     islands, particles = _FORWARD_ISLANDS, _FORWARD_PARTICLES
@@ -74,10 +74,20 @@ def search(target: Target, count: int, rng: Generator, report: Report) -> Found:
     return Found(_pooled(routes, count, rng), sum(len(route.log_evidence) for route in routes))
 
 
+def is_near_its_bases(target: Target, rng: Generator) -> bool:
+    """Whether rejection sampling will do."""
+    return target.ceiling - _log_evidence(_from_the_bases(target, rng)[1]) < _LITTLE_HEADROOM
+
+
+def _log_evidence(log_weights: Array) -> float:
+    return float(special.logsumexp(log_weights)) - math.log(len(log_weights))
+
+
 def _from_the_bases(target: Target, rng: Generator) -> tuple[Array, Array]:
-    """Scores, and their log-likelihoods."""
+    """Scores, and their log weights: their log-likelihoods, but for what centring makes up for."""
     z = rng.standard_normal((target.dimension, _PILOT_DRAWS))
-    return z, target.log_likelihood(target.coordinates(z)[0])
+    coordinates, excess = target.coordinates(z)
+    return z, possible(add(target.log_likelihood(coordinates), *(excess[unknown] for unknown in target.centred)))
 
 
 def _by_rejection(target: Target, z: Array, log_likelihood: Array, count: int, rng: Generator) -> Array:
@@ -92,20 +102,29 @@ def _by_rejection(target: Target, z: Array, log_likelihood: Array, count: int, r
 def _routes(target: Target, forward: Arrivals, rng: Generator, report: Report) -> list[Arrivals]:
     routes, groups, further = [forward], _groups_to_flatten(target.groups), 0
     # The ceiling can be far above what any values reach. The first round spreads widely enough to show what that is.
-    widest = min(_spread_for(target.ceiling - forward.log_evidence.max()), _WIDEST_GUESS)
-    spread = _spread_for(_headroom(routes))
+    reached = _reached_by_centring(target, forward)
+    widest = min(_spread_for(target.ceiling - forward.log_evidence.max() - reached), _WIDEST_GUESS)
+    spread = _spread_for(_headroom(routes) - reached)
     while further <= _FURTHER_ROUNDS:
         spreads = _spreads(target, groups, (max(spread / 2, _LEAST_SPREAD), max(spread, widest)), rng)
         moves = round(float(np.clip(spread, _LEAST_MOVES, _MOST_MOVES)) * _MORE_MOVES**further)
         routes.append(anneal(target, spreads, _FLATTENED_PARTICLES, moves, rng, report))
         if not any(np.isfinite(route.log_evidence).any() for route in routes):
             raise StuckError("found no values under which the records can happen")
-        widest = spread = _spread_for(_headroom(routes))
-        if len(routes) - 0.5 >= min(_headroom(routes) / _HEADROOM_A_ROUND, _MOST_ROUNDS):
+        widest = spread = _spread_for(headroom := _headroom(routes) - reached)
+        if len(routes) - 0.5 >= min(headroom / _HEADROOM_A_ROUND, _MOST_ROUNDS):
             if _witnesses(routes) >= _WITNESSES:
                 return routes
             further += 1
     raise StuckError("kept finding new explanations of the records, and may have missed the best")
+
+
+def _reached_by_centring(target: Target, forward: Arrivals) -> float:
+    """What the posterior costs the bases of the centred unknowns. The islands start with that much behind them."""
+    if not target.centred:
+        return 0.0
+    excess = target.coordinates(forward.scores.reshape(target.dimension, -1))[1]
+    return max(-float(np.nan_to_num(np.median(add(*(excess[unknown] for unknown in target.centred))))), 0.0)
 
 
 def _headroom(routes: list[Arrivals]) -> float:

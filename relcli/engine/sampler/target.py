@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from relcli.engine.sampler.centred import Centred
 from relcli.model.graph import Node, Program, Unknown, ancestry
 from relcli.numerics.arrays import Array, add
 from relcli.numerics.transport import Transport, normal_log_density
@@ -32,7 +33,11 @@ class Group:
 class Target:
     def __init__(self, transports: Mapping[Unknown, Transport], terms: Sequence[Node], ceiling: float) -> None:
         """Parents come before their members. The `terms` add up to the log-likelihood, which is at most `ceiling`."""
+        self.centred = {unknown: t for unknown, t in transports.items() if isinstance(t, Centred)}
+        # They follow their hubs.
+        transports = {u: t for u, t in transports.items() if u not in self.centred} | self.centred
         self.transports, self.terms, self.ceiling = transports, terms, ceiling
+        self.parents = {unknown: parents_of(unknown, transport) for unknown, transport in transports.items()}
         self.unknowns = list(transports)
         self.cuts = [cut for transport in transports.values() for cut in transport.cuts]
         self.dimension = len(self.cuts)
@@ -48,7 +53,9 @@ class Target:
         values: dict[Node, Array] = {}
         excess: Excess = {}
         for unknown, transport in self.transports.items():
-            values[unknown], extra = transport(z[self.rows[unknown]], *(values[parent] for parent in unknown.parents))
+            values[unknown], extra = transport(
+                z[self.rows[unknown]], *(values[parent] for parent in self.parents[unknown])
+            )
             if isinstance(extra, np.ndarray):
                 excess[unknown] = extra
         return values, excess
@@ -65,7 +72,15 @@ class Target:
     def groups(self) -> Group:
         """All the unknowns, divided and subdivided as the diagram divides them."""
         scopes = dict.fromkeys(node.unknowns for node in self.nodes if len(node.unknowns) > 1)
-        return _divided(self.unknowns, sorted(scopes, key=len, reverse=True))
+        largest_first = sorted(scopes, key=len, reverse=True)
+        hubs = [unknown for unknown in self.unknowns if unknown not in self.centred]
+        parts = [_divided(unknowns, largest_first) for unknowns in (hubs, list(self.centred)) if unknowns]
+        return Group(self.unknowns, parts) if len(parts) > 1 else parts[0]
+
+
+def parents_of(unknown: Unknown, transport: Transport) -> tuple[Unknown, ...]:
+    """Those whose coordinates its transport takes."""
+    return (*unknown.parents, *transport.hubs) if isinstance(transport, Centred) else unknown.parents
 
 
 def possible(log_density: Array) -> Array:

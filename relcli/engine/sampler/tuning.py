@@ -22,6 +22,7 @@ _FURTHER_TRIES = 2  # before a point counts as stuck, since one bad candidate sa
 
 # Shares of a proposal.
 _DEFENSIVE = 0.03  # for the bases themselves, whose tails no fit is sure to cover (Hesterberg, 1995)
+_FOR_THE_WIDER, _WIDER = 0.1, 1.8  # for a normal so many times as wide, since few failures leave a long tail below
 _STUCK_BOOST = 10  # times the share of the points that are stuck, so that chains enter and leave their mode often
 _FOR_THE_STUCK = (0.03, 0.25)  # the least and the most
 
@@ -43,6 +44,10 @@ class Tuner:
 
     def moves(self) -> list[Move]:
         target = self.points.target
+        if target.centred and len(target.centred) < len(target.unknowns):
+            # The hubs have the long tails, which a fit to all the scores at once would be too coarse to follow.
+            hubs, local = target.groups.parts
+            return [*self._of_centred(local), *replace(self, thorough=True)._of(hubs)[0]]
         moves, is_easy = self._of(target.groups)
         if not is_easy and target.dimension > MOST_CORRELATED and (contested := self._contested(target)):
             moves += self._of(Group(contested))[0]
@@ -78,6 +83,16 @@ class Tuner:
         if parts and all(is_easy for _, is_easy in parts) and not is_mixed:
             return moves, True
         return [*moves, self._with_best_step(self._freeing_the_stuck(move, chances))], False
+
+    def _of_centred(self, group: Group) -> list[Move]:
+        """Given their hubs they are nearly independent and normal, so small groups do better than large mixtures."""
+        reach = Reach.of(self.points.target, group.unknowns)
+        fitted = normals.one_normal(self.points.z[reach.rows][:, : self.own])
+        move = Move(reach, fitted.joined(replace(fitted, roots=_WIDER * fitted.roots), _FOR_THE_WIDER))
+        chances = move.fresh(self.points, self.rng).acceptance
+        if group.parts and chances[: self.own].mean() < (_ENOUGH_IF_THOROUGH if self.thorough else _ENOUGH):
+            return [move for part in group.parts for move in self._of_centred(part)]
+        return [self._with_best_step(move)]
 
     def _freeing_the_stuck(self, move: Move, chances: Array) -> Move:
         """A fit passes over a small mode. Chains would then seldom enter it, and once in it seldom leave."""

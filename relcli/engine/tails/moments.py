@@ -21,6 +21,7 @@ from relcli.engine.draws import Draws
 from relcli.engine.estimates import Estimate, Moments, deviation, plain_moments
 from relcli.engine.factors import Factors
 from relcli.engine.posterior import Posterior
+from relcli.engine.sampler.centred import Centred
 from relcli.engine.sampler.search import StuckError
 from relcli.engine.scales import Scale
 from relcli.engine.shard import keyed_generator
@@ -37,6 +38,7 @@ from relcli.numerics.arrays import Array
 class Emphasis(IntEnum):
     """How much work a quantity's moments are worth."""
 
+    INCIDENTAL = -1  # only its quantiles are shown
     DETAIL = 0  # one of many figures, which get a twentieth of the draws
     MEAN = 1  # decisions quote its mean
     VARIANCE = 2  # and other figures rest on its variance
@@ -67,6 +69,7 @@ CHEAP_TILT, VARIANCE_TILT, _MEAN_TILT = 32, 120, 300
 # Those for details are added up, with an overhead for each. Less is spent on those that only narrow an honest error.
 _TILT_OVERHEAD, _ALL_DETAILS, _NARROWED_DETAILS = 15, 160, 45
 _STEPS_AN_UNKNOWN = 20  # of a decision diagram, which cost as much as drawing one unknown
+_CENTRED_WORK = 20  # for each centred unknown, since a tilt leads away from where it was centred
 
 
 class Tails:
@@ -81,7 +84,10 @@ class Tails:
     def moments(self, node: Node, scale: Scale, draws: Draws, emphasis: Emphasis) -> Moments:
         """Of a positive quantity."""
         values = scale.of(draws.values[node])
-        plain, tolerance = plain_moments(values, draws.is_chained(node)), _QUOTED if emphasis else _DETAIL
+        plain, tolerance = (
+            plain_moments(values, draws.is_chained(node)),
+            _QUOTED if emphasis > Emphasis.DETAIL else _DETAIL,
+        )
         certain = _vouched(plain, _most_unseen(scale, values), tolerance)
         if not _is_rough(certain):
             return plain
@@ -91,6 +97,8 @@ class Tails:
             stands = not certain.mean.is_rough and not _exceeds(exact.sd, plain.sd)
             return Moments(plain.mean if stands else exact.mean, exact.sd)
         sampled = self._screened(node, scale, values, plain, tolerance)
+        if emphasis is Emphasis.INCIDENTAL:
+            return _better(exact, sampled)
         if emphasis is Emphasis.DETAIL:
             found = _better(exact, sampled)
             return _better(found, self._of_detail(node, scale, draws, sampled)) if found.mean.is_rough else found
@@ -131,7 +139,9 @@ class Tails:
     def work(self, node: Node) -> float:
         """About what a draw of the node costs, in unknowns."""
         steps = sum(part.operation.size for part in ancestry([node]) if isinstance(part.operation, Decision))
-        return len(self._factors.linked(node.unknowns)) + steps / _STEPS_AN_UNKNOWN
+        linked = self._factors.linked(node.unknowns)
+        centred = sum(isinstance(self._factors.transport(u), Centred) for u in linked if self._factors.cluster_of(u))
+        return len(linked) + _CENTRED_WORK * centred + steps / _STEPS_AN_UNKNOWN
 
     def _screened(self, node: Node, scale: Scale, values: Array, plain: Moments, tolerance: _Tolerance) -> Moments:
         unseen = self._screen.unseen(node, scale, plain.mean.value, max(values.size, _FEWEST_DRAWS))

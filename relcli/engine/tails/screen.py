@@ -13,6 +13,7 @@ from scipy import special
 
 from relcli.engine.factors import Factors
 from relcli.engine.posterior import Posterior
+from relcli.engine.sampler.target import parents_of
 from relcli.engine.scales import Scale
 from relcli.model.graph import Node, Program, Unknown, in_order
 from relcli.numerics.arrays import Array, add
@@ -61,7 +62,7 @@ class Screen:
             z = np.array([self._next_rays(unknown.prior.is_hazard).ravel() for _ in transport.cuts])
             if (chains := self._posterior.scores(unknown)) is not None:
                 z = np.median(chains, axis=1, keepdims=True) + z * np.maximum(chains.std(axis=1, keepdims=True), 1)
-            self._coordinates[unknown] = transport(z, *map(self._place, unknown.parents)).x
+            self._coordinates[unknown] = transport(z, *map(self._place, parents_of(unknown, transport))).x
         return self._coordinates[unknown]
 
     def _next_rays(self, is_hazard: bool) -> Array:

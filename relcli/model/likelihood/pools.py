@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from relcli.model.graph import Node
-from relcli.model.life_table import LifeTable, Weighted
+from relcli.model.hazard import failure_probability
+from relcli.model.life_table import CELLS, LifeTable, Weighted
 from relcli.model.lifetimes import OverTime
-from relcli.model.likelihood.varied import Axes, Varied, pool_conditions
+from relcli.model.likelihood.varied import Axes, Varied, matched, pool_conditions
 from relcli.model.quantities import Quantities
 from relcli.model.records import Lifetimes, Record, Trials
 from relcli.model.structure.formula import Formula
@@ -99,5 +100,19 @@ def tabulated(
     hazards = [quantities.hazard(formula, mission, first.of) for formula in formulas]
     over_time = OverTime.of(clock, hazards, [*holders, *filter(None, [since])])
     if holders:
-        return LifeTable.over_conditions(records, axes.places, has_entries, cells), over_time
+        whole = LifeTable.over_conditions(records, axes.places, has_entries, CELLS[-1])
+        if cells == CELLS[-1]:
+            return whole, over_time
+        survived = matched(quantities, over_time, whole.survived, lambda hazards: hazards[0, 0])
+        failed = matched(quantities, over_time, whole.failed, _terms_of_failures)
+        if survived is None or failed is None:
+            return LifeTable.over_conditions(records, axes.places, has_entries, cells), over_time
+        return LifeTable(survived, failed), over_time
     return (LifeTable.by_entry if since else LifeTable.pooled)(records, cells), over_time
+
+
+def _terms_of_failures(hazards: Array) -> Array:
+    """The hazard before each failure, and the log of its chance: by its cause, if there is one."""
+    before, after = hazards
+    rise, *of_cause = after - before
+    return np.hstack([before[0], np.log(failure_probability(rise) * (of_cause[0] / rise if of_cause else 1))])

@@ -62,7 +62,7 @@ class _Table:
         return rate
 
     def _add(self, counts: Iterable[float], quantity: Quantity, ceiling: float = 0.0) -> None:
-        node, error = self._pool.sum(counts, quantity)
+        node, error = self._pool.sum(counts, quantity, self._into.quantities.cells)
         if node.unknowns:
             self._into.found.tables.append((Term(node, (self._block,), ceiling), False))
             self._into.found.errors += [error] if error else []

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcli.model.graph import Node, apply, scale, total
-from relcli.model.life_table import CELLS, thinned_over_conditions
+from relcli.model.life_table import thinned_over_conditions
 from relcli.model.lifetimes import OverTime, SumOverTimes
 from relcli.model.mission import Mission
 from relcli.model.operations import Exponentiate
@@ -17,6 +17,7 @@ from relcli.model.quantities import Quantities
 from relcli.model.records import Lifetimes, Record, TimeOnTest, Trials
 from relcli.model.study import Study
 from relcli.numerics.arrays import Array, merged
+from relcli.numerics.condensing import matching
 
 # Up to so many values get nodes of their own, which a move of the sampler need not all work out again.
 FEW_VALUES = 20
@@ -69,7 +70,7 @@ class Varied:
         study = self.quantities.study
         return [study.mission_of(r, r.longest if isinstance(r, Trials) else 0.0) for r, _ in self.records]
 
-    def sum(self, counts: Iterable[float], quantity: Callable[[Mission], Node]) -> Sum:
+    def sum(self, counts: Iterable[float], quantity: Callable[[Mission], Node], cells: int) -> Sum:
         """Of a quantity in each record's mission, times its count and its weight."""
         weights = np.array([weight * count for (_, weight), count in zip(self.records, counts, strict=True)])
         by_mission: defaultdict[Mission, float] = defaultdict(float)
@@ -81,11 +82,24 @@ class Varied:
         rows = merged(np.column_stack([self.axes.places, lengths, weights])[weights > 0])
         mission, holders = self.axes.opened(self._missions[0])
         over = OverTime.of(clock, [quantity(mission.over(clock) if np.ptp(lengths) else mission)], leading=holders)
-        few, whole = (
-            apply(SumOverTimes(kept, (), over), *over.inputs)
-            for kept in (thinned_over_conditions(rows, len(holders), self.quantities.cells), rows)
-        )
-        return Sum(few, None if self.quantities.cells == CELLS[-1] else total([few, scale(whole, -1)]))
+        kept = matched(self.quantities, over, rows, lambda values: values[0, 0])
+        kept = thinned_over_conditions(rows, len(holders), cells) if kept is None else kept
+        few, whole = (apply(SumOverTimes(each, (), over), *over.inputs) for each in (kept, rows))
+        return Sum(few, None if kept is rows else total([few, scale(whole, -1)]))
+
+
+@np.errstate(all="ignore")
+def matched(quantities: Quantities, over: OverTime, rows: Array, terms: Callable[[Array], Array]) -> Array | None:
+    """So many rows as there are cells, that give the same sums as all at the pilot's draws. None without such draws.
+
+    `terms` takes what `by_row` gives, and has a column for each sum.
+    """
+    if (inputs := over.at_draws(quantities.pilot)) is None:
+        return None
+    if len(rows) <= quantities.cells:
+        return rows
+    values = terms(over.by_row(rows, inputs))
+    return matching(rows, values, quantities.cells) if np.isfinite(values).all() else None
 
 
 def pool_conditions(
