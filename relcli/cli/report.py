@@ -40,10 +40,11 @@ def report(
     except ImportError:
         raise missing_extra("report", "`relcli report`") from None
     from relcli.analysis.report.dossier import dossier
-    from relcli.cli.inputs import open_study
+    from relcli.cli.inputs import open_study, sweep_value
     from relcli.render.report.sections import draw_page
 
     study = open_study(path, through, level, as_of, under)
+    sweep = None if over is None else sweep_value(over, study)
     inputs = [file.path for file in study.files]
     if output.suffix.lower() in (".pdf", ".doc", ".docx"):
         raise InputError.at(
@@ -57,7 +58,8 @@ def report(
             raise InputError.at(
                 Location(str(figures)), f"This folder cannot be made: {error.strerror}.", "Choose another."
             ) from None
-    page = draw_page(dossier(study, Settings(seed, draws)))
+    asked = [*(("--under", text) for text in under or ()), *([("--over", over)] if over else [])]
+    page = draw_page(dossier(study, Settings(seed, draws), sweep), [f'{option} "{text}"' for option, text in asked])
     write_file(output, page.html())
     written = f"Wrote {output}"
     if figures:

@@ -11,6 +11,11 @@ AGE = "age"  # of every timed component; no condition can have this name
 _MOST_STEPS = 12
 
 
+def _round_step(width: float) -> float:
+    size = 10.0 ** math.floor(math.log10(width / _MOST_STEPS))
+    return next(size * digit for digit in (1, 2, 2.5, 5, 10, 20) if width / (size * digit) <= _MOST_STEPS)
+
+
 @dataclass(frozen=True)
 class Sweep:
     name: str
@@ -20,10 +25,16 @@ class Sweep:
     @classmethod
     def between(cls, name: str, low: float, high: float) -> "Sweep":
         """By round steps."""
-        size = 10.0 ** math.floor(math.log10((high - low) / _MOST_STEPS))
-        step = next(size * digit for digit in (1, 2, 2.5, 5, 10) if (high - low) / (size * digit) <= _MOST_STEPS)
+        step = _round_step(high - low)
         inner = (float(f"{index * step:.12g}") for index in range(math.ceil(low / step), math.floor(high / step) + 1))
         return cls(name, (low, *(x for x in inner if low + step / 4 < x < high - step / 4), high), True)
+
+    @classmethod
+    def rounded(cls, name: str, low: float, high: float) -> "Sweep":
+        """With round ends too. It starts no lower, since the law may not hold there."""
+        step = _round_step(high - low)
+        first, last = (float(f"{end * step:.12g}") for end in (math.ceil(low / step), math.ceil(high / step)))
+        return cls.between(name, first if first - low < step / 4 else float(f"{low:.3g}"), last)
 
     def condition(self, study: Study) -> Condition:
         if self.name == AGE:

@@ -66,12 +66,15 @@ def assess_each(posteriors: Posteriors, studies: Sequence[Study], settings: Sett
     after, before = posteriors
     assessors = [_Assessor(posteriors.asking(study), settings) for study in studies]
     wanted = {node: count for assessor in assessors for node, count in assessor.wanted().items()}
-    marginals = after.marginals(wanted)
+    # To follow the long tail of each mean would cost a posterior for each.
+    emphases = dict.fromkeys(wanted, Emphasis.INCIDENTAL)
+    marginals = after.marginals(wanted, emphases)
     close = [node for assessor in assessors for node in assessor.too_close(assessor.judge(marginals))]
     with suppress(UntrustworthyError):
-        marginals |= after.marginals(dict.fromkeys(close, min(_CLOSER_LOOK * settings.draws, MAX_DRAWS)))
+        marginals |= after.marginals(dict.fromkeys(close, min(_CLOSER_LOOK * settings.draws, MAX_DRAWS)), emphases)
     nodes = (node for assessor in assessors for node in assessor.prior_nodes(False))
-    priors = marginals if before is after else before.marginals(dict.fromkeys(nodes, settings.fewer_draws))
+    few = dict.fromkeys(nodes, settings.fewer_draws)
+    priors = marginals if before is after else before.marginals(few, dict.fromkeys(few, Emphasis.INCIDENTAL))
     return [assessor.assessment(assessor.judge(marginals), priors, False) for assessor in assessors]
 
 

@@ -5,15 +5,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from relcli.analysis.assessment.assess import assess
+from relcli.analysis.assessment.assess import Posteriors, assess_from
 from relcli.analysis.classical.fits import fitted_records, own_fits
 from relcli.analysis.classical.nonparametric import fraction_failed
 from relcli.analysis.findings import Assessment
 from relcli.analysis.growth import Growth, growth
+from relcli.analysis.report.bands import Band, over_time
+from relcli.analysis.report.curves import Curve, curve, usual_sweeps
 from relcli.analysis.report.densities import Densities, densities
+from relcli.analysis.report.stress_levels import ProbabilityPlot, probability_plot
 from relcli.analysis.sensitivity.priors import Sensitivity, prior_sensitivity
-from relcli.engine.inference import Inference, proper_inference
-from relcli.engine.summaries import Marginal, Summary
+from relcli.engine.inference import Inference
+from relcli.engine.summaries import Marginal
 from relcli.model.diagram import SYSTEM
 from relcli.model.families.base import Fit
 from relcli.model.families.degradation import Path, paths
@@ -21,25 +24,20 @@ from relcli.model.families.life_fit import lifetimes_among
 from relcli.model.families.readings import Limits, ReadingsFamily, readings_among
 from relcli.model.hazard import failure_probability
 from relcli.model.likelihood.sorting import likelihood_of
-from relcli.model.mission import Exposure, Mission
+from relcli.model.mission import Exposure
 from relcli.model.quantities import Quantities
 from relcli.model.records import Lifetimes, Readings, Record
 from relcli.model.study import Component, Study
+from relcli.model.sweep import Sweep
 from relcli.numerics.arrays import Array
 from relcli.numerics.quadrature import LogDensity
 from relcli.settings import Settings
 
 MOST_COMPONENTS = 24  # that get a picture, and a turn with a vague prior
-_PICTURE_DRAWS, _BAND_DRAWS = 30_000, 5_000  # enough for a smooth curve
+_PICTURE_DRAWS = 30_000  # enough for a smooth curve
 _FEWER_FROM_CHAINS = 3  # since their draws cost more
 _TIMES = 41
 _CENTRAL_95 = 1.96  # standard deviations
-
-
-@dataclass(frozen=True)
-class Band:
-    times: Array
-    failure_probabilities: Sequence[Summary]
 
 
 @dataclass(frozen=True)
@@ -71,14 +69,19 @@ class Dossier:
     lives: Mapping[str, LifeData]
     readings: Mapping[str, ReadingsData]
     growth: Growth | None
+    curves: Sequence[Curve]
+    probability_plots: Mapping[str, ProbabilityPlot]
 
     @property
     def assessment(self) -> Assessment:
         return self.sensitivity.as_written
 
 
-def dossier(study: Study, settings: Settings) -> Dossier:
-    assessment, inference = assess(study, settings), proper_inference(study, settings)
+def dossier(study: Study, settings: Settings, sweep: Sweep | None = None) -> Dossier:
+    """A `sweep` takes the place of the usual curve of its condition."""
+    posteriors = Posteriors.of(study, settings)
+    assessment, inference = assess_from(posteriors, settings), posteriors.after
+    sweeps = {each.name: each for each in (*usual_sweeps(study), *([sweep] if sweep else []))}
     types, own, fits = _weightiest(assessment), fitted_records(study), own_fits(study)
     new = {unit.name: _of_new_units(own[unit.name]) for unit in types}
     readings = {unit.name: readings_among(own[unit.name]) for unit in types}
@@ -87,11 +90,17 @@ def dossier(study: Study, settings: Settings) -> Dossier:
     return Dossier(
         prior_sensitivity(study, settings, assessment, types),
         [unit.name for unit in types],
-        _densities(assessment, inference, likelihoods, min(settings.draws, _PICTURE_DRAWS)),
-        _band(inference, SYSTEM, times, study.mission) if study.runs(SYSTEM) else None,
+        _densities(assessment, posteriors, likelihoods, min(settings.draws, _PICTURE_DRAWS)),
+        over_time(inference, SYSTEM, times, study.mission) if study.runs(SYSTEM) else None,
         {name: _life_data(inference, name, records, fits.get(name)) for name, records in new.items() if records},
         {name: _readings_data(assessment, name, records) for name, records in readings.items() if records},
         growth(study, settings) if study.phases else None,
+        [curve(posteriors, assessment, settings, each) for each in sweeps.values()],
+        {
+            u.name: plot
+            for u in types
+            if study.conditions_on(u.name) and (plot := probability_plot(inference, u, assessment.medians))
+        },
     )
 
 
@@ -109,7 +118,7 @@ def _weightiest(assessment: Assessment) -> list[Component]:
 
 
 def _densities(
-    assessment: Assessment, inference: Inference, likelihoods: Mapping[str, LogDensity | None], draws: int
+    assessment: Assessment, posteriors: Posteriors, likelihoods: Mapping[str, LogDensity | None], draws: int
 ) -> dict[str, Densities]:
     names = [SYSTEM, *likelihoods]
 
@@ -120,8 +129,8 @@ def _densities(
         )
         return {name: found[node] for name, node in nodes.items() if node in found}
 
-    before = marginals(Inference.of(inference.study.before_testing(), inference.seed))
-    after = marginals(inference) | {SYSTEM: assessment.system}
+    before = marginals(posteriors.before)
+    after = marginals(posteriors.after) | {SYSTEM: assessment.system}
     thresholds = {SYSTEM: judged.requirement.threshold} if (judged := assessment.on_the_mission) else {}
     return {
         name: densities(before.get(name), after[name], likelihoods.get(name), thresholds.get(name))
@@ -143,12 +152,6 @@ def _own_likelihood(study: Study, unit: Component, fitted: Sequence[Record], fit
     return (lambda hazards: evidence(np.log(hazards / multiple))) if evidence else None
 
 
-def _band(inference: Inference, name: str, times: Array, mission: Mission) -> Band:
-    nodes = [inference.quantities.block(name, mission.at(float(time))) for time in times]
-    marginals = inference.marginals(dict.fromkeys(nodes, _BAND_DRAWS))
-    return Band(times, [marginals[node].reliability(inference.study.credible_level)[1] for node in nodes])
-
-
 def _age_at_the_end(study: Study, name: str) -> float:
     exposure = study.mission.exposure(study.components[name].usage)
     return exposure.age + exposure.time
@@ -158,7 +161,7 @@ def _life_data(inference: Inference, name: str, records: Sequence[Lifetimes], fi
     study = inference.study
     times = np.linspace(0, 1.1 * max(_age_at_the_end(study, name), *(record.longest for record in records)), _TIMES)
     fitted = failure_probability(np.array([fit.hazard(Exposure(time)) for time in times])) if fit else None
-    return LifeData(fraction_failed(records), _band(inference, name, times, study.mission.on_the_bench()), fitted)
+    return LifeData(fraction_failed(records), over_time(inference, name, times, study.mission.on_the_bench()), fitted)
 
 
 def _readings_data(assessment: Assessment, name: str, records: Sequence[Readings]) -> ReadingsData:

@@ -38,7 +38,7 @@ from relcli.numerics.arrays import Array
 class Emphasis(IntEnum):
     """How much work a quantity's moments are worth."""
 
-    INCIDENTAL = -1  # only its quantiles are shown
+    INCIDENTAL = -1  # one of so many that a rough mean, marked as such, will do
     DETAIL = 0  # one of many figures, which get a twentieth of the draws
     MEAN = 1  # decisions quote its mean
     VARIANCE = 2  # and other figures rest on its variance
@@ -69,7 +69,7 @@ CHEAP_TILT, VARIANCE_TILT, _MEAN_TILT = 32, 120, 300
 # Those for details are added up, with an overhead for each. Less is spent on those that only narrow an honest error.
 _TILT_OVERHEAD, _ALL_DETAILS, _NARROWED_DETAILS = 15, 160, 45
 _STEPS_AN_UNKNOWN = 20  # of a decision diagram, which cost as much as drawing one unknown
-_CENTRED_WORK = 20  # for each centred unknown, since a tilt leads away from where it was centred
+_CENTRED_WORK = 5  # for each centred unknown, since a tilt leads away from where it was centred
 
 
 class Tails:

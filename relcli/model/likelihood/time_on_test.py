@@ -35,7 +35,8 @@ def add_time(
     observed.check_outcomes(failing, False, failures > 0)
     causes = [(node, traced) for formula, traced in observed.causes() if (node := rate_of_the_rest(formula))]
     into.anchor_rates(record, weight * time / (1 + weight * failures))
-    if sum(traced for _, traced in causes) == failures and causes and all(node.linear for node, _ in causes):
+    are_components = all(node.linear for node, _ in causes) or _are_under_effects(into, record)
+    if sum(traced for _, traced in causes) == failures and causes and are_components:
         # With every failure traced to a component, the record is one of each component on its own.
         for node, traced in causes:
             count(node, Counts(events=weight * traced))
@@ -46,3 +47,9 @@ def add_time(
     count(failing, Counts(events=weight * failures))
     for node, traced in causes:
         into.found.traced[node, failing, record.of] += weight * traced
+
+
+def _are_under_effects(into: Collector, record: Record) -> bool:
+    """Whether its causes are components, whose rates an effect keeps from being multiples of one unknown."""
+    study, names = into.study, [name for name, _ in record.seen.causes]
+    return any(study.effects.on(m.type) for m in study.members(record.of)) and set(names) <= study.components.keys()

@@ -1,6 +1,7 @@
 """Figures of intervals, risk, time and growth."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,10 +10,11 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from relcli.analysis.findings import BlockResult, Measure
 from relcli.analysis.growth import Growth
-from relcli.analysis.report.dossier import Band, LifeData, ReadingsData
+from relcli.analysis.report.bands import Band
+from relcli.analysis.report.dossier import LifeData, ReadingsData
 from relcli.engine.summaries import Summary
 from relcli.model.diagram import SYSTEM
-from relcli.model.metrics import Reliability
+from relcli.model.metrics import is_on_the_mission
 from relcli.model.study import Study
 from relcli.numerics.arrays import Array
 from relcli.render import sentences
@@ -22,7 +24,7 @@ from relcli.render.report.canvas import DATA, INK, LIMIT, POSTERIOR, PRIOR, WIDE
 _MOST_POINTS, _MOST_PATHS = 1500, 60
 
 
-def _columns(summaries: Sequence[Summary]) -> Array:
+def summary_columns(summaries: Sequence[Summary]) -> Array:
     """Rows of lower limits, means and upper limits."""
     return np.array([[summary.lower or 0, summary.mean or 0, summary.upper or 0] for summary in summaries]).T
 
@@ -48,11 +50,11 @@ def interval_figure(
 ) -> Figure:
     """The scale is that of all the blocks `among` which these are. A `threshold` takes the classical figures' place."""
     figure, axes = new_axes(WIDE, 1.0 + 0.27 * len(rows))
-    scale, least, most = _scale_for(_columns([block.failure_probability for block in among]))
+    scale, least, most = _scale_for(summary_columns([block.failure_probability for block in among]))
     figures = [block.classical.reliability for block in among if block.classical.basis == "records" and not threshold]
     most = max([most, *(1 - (found.lower or 0) for found in figures if found), *([1 - threshold] if threshold else [])])
     least = min([least, *([1 - threshold] if threshold else [])])
-    lower, mean, upper = scale.place(_columns([block.failure_probability for _, block in rows]))
+    lower, mean, upper = scale.place(summary_columns([block.failure_probability for _, block in rows]))
     y = np.arange(len(rows)) - 0.15 * bool(figures)
     axes.hlines(y, lower, upper, color=POSTERIOR, linewidth=2.2)
     axes.plot(
@@ -101,7 +103,7 @@ def risk_figure(blocks: Sequence[BlockResult]) -> Figure:
 
 def time_figure(study: Study, band: Band) -> Figure:
     figure, axes = new_axes(WIDE, 3.0)
-    failures, times = _columns(band.failure_probabilities), band.times
+    failures, times = summary_columns(band.failure_probabilities), band.positions
     scale = ReliabilityAxis.suited_to(float(failures[1, len(times) // 2]))
     if scale.logarithmic:
         failures, times = failures[:, 1:], times[1:]
@@ -111,7 +113,7 @@ def time_figure(study: Study, band: Band) -> Figure:
     )
     axes.plot(times, mean, color=POSTERIOR, linewidth=1.8, label="Posterior mean")
     axes.axvline(study.mission.time, color=PRIOR, linestyle="--", linewidth=1, label="Mission")
-    stated = [r for r in study.requirements if r.of == SYSTEM and r.metric == Reliability.name]
+    stated = [r for r in study.requirements if is_on_the_mission(study, replace(r, at=None))]
     marks = [1 - requirement.threshold for requirement in stated]
     if stated:
         axes.plot([r.at or 0 for r in stated], scale.place(marks), "D", color=LIMIT, label="Requirement")
@@ -125,24 +127,24 @@ def time_figure(study: Study, band: Band) -> Figure:
 
 def life_figure(study: Study, name: str, data: LifeData) -> Figure:
     figure, axes = new_axes(WIDE, 2.8)
-    lower, mean, upper = _columns(data.band.failure_probabilities)
-    axes.fill_between(data.band.times, lower, upper, color=POSTERIOR, alpha=0.18, linewidth=0)
+    lower, mean, upper = summary_columns(data.band.failure_probabilities)
+    axes.fill_between(data.band.positions, lower, upper, color=POSTERIOR, alpha=0.18, linewidth=0)
     axes.plot(
-        data.band.times,
+        data.band.positions,
         mean,
         color=POSTERIOR,
         linewidth=1.8,
         label=f"Posterior mean and {sentences.level(study)} interval",
     )
     if data.fitted is not None:
-        axes.plot(data.band.times, data.fitted, color=INK, linestyle="--", linewidth=1, label="Maximum likelihood")
+        axes.plot(data.band.positions, data.fitted, color=INK, linestyle="--", linewidth=1, label="Maximum likelihood")
     times, failed = (values[:: 1 + len(values) // 200] for values in data.observed)
     if len(times):
         axes.plot(times, failed, "o", color=DATA, markersize=4, label="Observed")
     axes.set(
         xlabel=f"Operating time of {shortened(name)} ({shortened(study.time_unit)})",
         ylabel="Fraction failed",
-        xlim=(0, data.band.times[-1]),
+        xlim=(0, data.band.positions[-1]),
         ylim=(0, None),
     )
     axes.grid()
@@ -178,7 +180,7 @@ def growth_figure(growth: Growth) -> Figure:
         for i, result in enumerate(growth.phases)
         if result.assessment
     }
-    failures = _columns(list(assessed.values()))
+    failures = summary_columns(list(assessed.values()))
     scale, least, most = _scale_for(failures)
     lower, mean, upper = scale.place(failures)
     axes.vlines(list(assessed), lower, upper, color=POSTERIOR, linewidth=2.2)

@@ -1,7 +1,7 @@
 """The report's account of what went in: the sources of the priors, the records, and the files."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from relcli.analysis.classical.tallies import Tally
@@ -48,7 +48,12 @@ def sources(assessment: Assessment) -> Iterator[Part]:
                 " ".join(filter(None, [unit.note, prior.note])),
             ]
         )
+    for effect in study.effects:
+        source = (effect.source or "not stated").replace("_", " ")
+        rows.append(["", effect.name, "effect", source, study.effects.statement(effect), effect.note])
     yield Heading("Priors and their sources")
+    if study.effects.conditions:
+        yield Paragraph(f"The components' priors are stated{sentences.at_the_reference(study)[1:]}.")
     yield Table(_prose("Subsystem", "Component", "Model", "Data source", "Prior", "Note"), rows)
 
 
@@ -74,6 +79,7 @@ def _record_row(study: Study, entry: Record | Opinion) -> list[str]:
         record.of,
         phase,
         record.date,
+        "; ".join(study.effects.describe(record.conditions)),
         data,
         "; ".join(details),
         "" if weight == 1 else f"{weight:.3g}",
@@ -85,7 +91,13 @@ def records(study: Study) -> Iterator[Part]:
     yield Heading("Test records")
     entries = (*study.opinions, *study.records)
     rows = [_record_row(study, entry) for entry in entries[:_MOST_RECORDS]]
-    columns = [*_prose("Of"), Column("Phase"), Column("Date"), *_prose("Data", "Seen inside"), Column("Weight")]
+    columns = [
+        *_prose("Of"),
+        Column("Phase"),
+        Column("Date"),
+        *_prose("Under", "Data", "Seen inside"),
+        Column("Weight"),
+    ]
     if rows:
         yield Table([*columns, *_prose("Note")], rows)
     else:
@@ -103,7 +115,14 @@ def _assumptions(study: Study) -> Iterator[str]:
     yield "Given their reliabilities, units fail independently" + (
         ", but for the stated common causes." if common else ": no common cause is modelled."
     )
-    yield "The units and conditions of the tests stand for those of the mission, as far as each record's weight says."
+    yield (
+        "The units and conditions of the tests stand for those of the mission, as far as each record's weight says"
+        + (", but for the stated effects." if study.effects else ".")
+    )
+    if study.effects:
+        yield "An effect speeds a unit's clock, or multiplies its odds of failing. It brings no new way to fail."
+    if study.effects.lots:
+        yield "Lots differ at random, with no trend, and the mission's units are all of one lot."
     if any(record.seen.causes for record in study.records):
         yield "Whether the cause of a failure was found does not depend on the cause."
     used = {type(member.family) for member in study.members(SYSTEM)}
@@ -112,7 +131,7 @@ def _assumptions(study: Study) -> Iterator[str]:
         yield "A fix removes a share of its component's failures, and adds none."
 
 
-def method(assessment: Assessment) -> Iterator[Part]:
+def method(assessment: Assessment, options: Sequence[str]) -> Iterator[Part]:
     study = assessment.study
     yield Heading("Method and assumptions")
     yield Paragraph(
@@ -129,6 +148,7 @@ def method(assessment: Assessment) -> Iterator[Part]:
     run = provenance(study, assessment.seed, assessment.draws)
     phase = f' --through "{study.phases[-1].name}"' if study.phases else ""
     phase += f" --as-of {study.as_of}" if study.as_of else ""
+    phase += "".join(f" {option}" for option in options)
     command = (
         f"relcli report {_beside_study(study, study.where.file)} --seed {assessment.seed} --draws "
         f"{assessment.draws} --level {study.credible_level:g}{phase}"

@@ -1,7 +1,8 @@
 """The report's sections, in order."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from relcli import progress
 from relcli.analysis.classical.figures import Classical
@@ -13,6 +14,7 @@ from relcli.render.report import charts, evidence
 from relcli.render.report.canvas import Picture, styled
 from relcli.render.report.densities import density_figure
 from relcli.render.report.diagram import diagram_figures
+from relcli.render.report.effect_sections import condition_sections
 from relcli.render.report.page import Page, Panels, Section
 from relcli.render.views import growth, run_tables, sensitivity
 from relcli.render.views.outline import WORST, outline
@@ -21,12 +23,14 @@ _MOST_BLOCKS = 300  # in the tables and on the common scale
 _ROWS_A_FIGURE = 30
 
 
-def draw_page(dossier: Dossier) -> Page:
-    return _Sections(dossier).page()
+def draw_page(dossier: Dossier, options: Sequence[str] = ()) -> Page:
+    """`options` are those of the command that the dossier does not show."""
+    return _Sections(dossier, options).page()
 
 
 class _Sections:
-    def __init__(self, dossier: Dossier) -> None:
+    def __init__(self, dossier: Dossier, options: Sequence[str]) -> None:
+        self._options = options
         self._dossier, self._assessment, self._study = dossier, dossier.assessment, dossier.assessment.study
         self._entries = outline(self._assessment, len(self._assessment.blocks) <= _MOST_BLOCKS)
         self._shown = list(dict.fromkeys(entry.name for entry in self._entries if entry.name))
@@ -34,9 +38,10 @@ class _Sections:
         self._threshold = self._requirement.requirement.threshold if self._requirement else None
 
     def page(self) -> Page:
-        sections = (
+        sections: tuple[Callable[[], Iterator[Section]], ...] = (
             self._verdicts,
             self._system,
+            partial(condition_sections, self._dossier),
             self._diagram,
             self._blocks,
             self._components,
@@ -61,7 +66,7 @@ class _Sections:
         if densities is None:
             return
         chance = numbers.chance(result.probability, result.requirement.confidence) if result else ""
-        caption = "The distribution of the system's reliability, " + (
+        caption = f"The distribution of the system's reliability{sentences.under(self._study)}, " + (
             "before the tests and after them."
             if densities.prior is not None
             else "after the tests. Its prior is improper, and has no curve."
@@ -192,4 +197,4 @@ class _Sections:
     def _evidence(self) -> Iterator[Section]:
         yield from evidence.sources(self._assessment)
         yield from evidence.records(self._study)
-        yield from evidence.method(self._assessment)
+        yield from evidence.method(self._assessment, self._options)

@@ -72,25 +72,24 @@ def effect_table(assessment: Assessment, everything: bool = False) -> Iterator[P
                 prior = "" if _is_a_lot(result, key) and key.level != NEW else numbers.median_and_interval(moved.prior)
                 cells = [prior, "untested" if is_untested else numbers.median_and_interval(moved.posterior)]
             rows.append([name if key is shown[0] else "", _label(study, result, key), *cells])
-        notes += [f"It passes over {numbers.joined(list(effect.passed_over))}: no factor acts on readings."] * bool(
-            effect.passed_over
-        )
+        if effect.passed_over:
+            notes.append(f"It passes over {numbers.joined(list(effect.passed_over))}: no factor acts on readings.")
     if not rows:
         return
     yield Heading(EFFECTS)
     yield Table(
         [Column("Effect", prose=True), Column("Of", prose=True), Column("Believed"), Column("After the records")], rows
     )
-    more = f" These are the highest; --all shows the other {hidden:,}." if hidden else ""
+    more = f" Of many, these are the highest; --all shows the other {hidden:,}." if hidden else ""
     yield Paragraph(f"Medians, with {sentences.level(study)} intervals. {' '.join(notes)}{more}", quiet=True)
 
 
 def _scope(result: EffectResult) -> str:
     effect = result.effect
     types = numbers.joined(list(effect.types), 6)
-    source = f", by {effect.source.replace('_', ' ')}" if effect.source else ""
+    source = f" (source: {effect.source.replace('_', ' ')})" if effect.source else ""
     everywhere = "" if effect.condition else " in tests and missions alike"
-    return f"{effect.name} acts on {types}{everywhere}{source and f' (prior{source})'}."
+    return f"The effect {effect.name}{source} acts on {types}{everywhere}."
 
 
 def evidence_tables(assessment: Assessment, everything: bool = False) -> Iterator[Part]:

@@ -111,6 +111,10 @@ def over_table(over: Over) -> Iterator[Part]:
     }
     if used := [text for mark, text in keys.items() if any(mark in _marks(each.warnings) for _, each in over.points)]:
         yield Paragraph("; ".join(used) + ".", quiet=True)
+    if any(row[1].startswith("~") for row in rows):
+        yield Paragraph(
+            f"{sentences.ROUGH} The intervals and verdicts do not. Ask with --under for that mean.", quiet=True
+        )
 
 
 def _short(requirement: Requirement) -> str:
@@ -135,7 +139,8 @@ def _section(assessment: Assessment, over: Over) -> Iterator[Part]:
     judged = over.points[0].assessment.on_the_mission
     threshold = judged.requirement.threshold if judged else None
     summaries = [(over.condition.label(value), each.blocks[SYSTEM].posterior) for value, each in over.points]
-    yield Heading(f"System reliability{sentences.at_time(assessment.study)} by {over.condition.name}")
+    study, name = assessment.study, over.condition.name
+    yield Heading(f"System reliability{sentences.at_time(study)}{sentences.under(study, but=name)} by {name}")
     yield from over_table(over)
     spans = [Span(label, s.lower or 0, s.mean or 0, s.upper or 0, threshold) for label, s in summaries]
     yield Spans(spans, "o is the mean, ( ) the interval" + (", | the requirement." if threshold else "."))

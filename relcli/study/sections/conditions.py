@@ -15,7 +15,7 @@ from relcli.model.effects import Effects
 from relcli.model.laws import Arrhenius
 from relcli.study.reading import fields
 from relcli.study.reading.cursor import Cursor
-from relcli.study.reading.fields import Name, Probability, Spec, Text, doc
+from relcli.study.reading.fields import Name, Probability, Spec, doc
 from relcli.study.reading.measures import measure, split_measure
 from relcli.study.reading.nesting import ABSENT, Nested
 from relcli.study.reading.words import closest, did_you_mean, listed, shown
@@ -33,7 +33,6 @@ class ConditionSpec(Spec):
         "The value in the question, or a mix of levels by their shares; by default the reference.", ABSENT
     )
     unit: Name = doc("Of a number: years, C, V, ...", "")
-    note: Text = doc("Anything that a reviewer should know.", "")
 
 
 def read_condition(name: str, cursor: Nested[ConditionSpec], taken: Mapping[str, str]) -> Condition:
