@@ -21,7 +21,7 @@ class Centred(Transport):
     base: Transport
     weight: float
     pull: float
-    stretch: float  # of the scores on one side, by their squares: above 0 for the upper side
+    stretch: float  # of the base's scores on one side, by the square of this one: above 0 for the upper side
     hubs: Sequence[Unknown]  # their coordinates follow those of the unknown's own parents
     slopes: Sequence[Array]  # of the pull, in each hub's coordinates
 
@@ -38,7 +38,7 @@ class Centred(Transport):
     def __call__(self, z: Array, *parents: Array) -> Mapped:
         (mean, sd), (own,) = self.normal(*parents), z
         # Few failures leave a long tail below, in which chains would stick if a score had to be large to reach it.
-        further = sd * np.maximum(self.stretch * own, 0)
+        further = np.maximum(self.stretch * own, 0)
         slope = sd + further
         scores = mean + slope * own
         x, excess = self.base(scores[None], *parents[: len(parents) - len(self.hubs)])

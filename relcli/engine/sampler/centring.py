@@ -91,7 +91,7 @@ class _Probe:
         far = self.middle + _FAR * self.width * _SIDES
         falls = 0.5 * (np.square(far) - np.square(self.middle)) / np.square(self.spread) - self.rises(hubs, _FAR)
         scores = np.sqrt(2 * np.clip(np.nan_to_num(falls), _FAR, _FAR**2 / 2))
-        needed = (_FAR - scores) / np.square(scores)
+        needed = (_FAR - scores) / np.square(scores) * self.width / self.spread
         return np.asarray(_MARGIN * np.where(needed[0] > needed[1], -needed[0], needed[1]))
 
 

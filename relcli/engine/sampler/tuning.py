@@ -47,7 +47,10 @@ class Tuner:
         if target.centred and len(target.centred) < len(target.unknowns):
             # The hubs have the long tails, which a fit to all the scores at once would be too coarse to follow.
             hubs, local = target.groups.parts
-            return [*self._of_centred(local), *replace(self, thorough=True)._of(hubs)[0]]
+            moves = [*self._of_centred(local), *replace(self, thorough=True)._of(hubs)[0]]
+            # Far from where the centring was fitted, only a move of all at once takes a chain in or out.
+            is_small = target.dimension <= MOST_CORRELATED
+            return [*moves, *(self._of(Group(target.unknowns))[0] if self.thorough and is_small else ())]
         moves, is_easy = self._of(target.groups)
         if not is_easy and target.dimension > MOST_CORRELATED and (contested := self._contested(target)):
             moves += self._of(Group(contested))[0]
