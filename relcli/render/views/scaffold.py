@@ -44,7 +44,11 @@ def scaffold_yaml(found: Survey, name: str, file: str) -> str:
     is_parts = found.table.layout == PARTS_LIST
     sections = [
         [*_comment(opening), f"name: {as_yaml(name)}", *_clock(found)],
-        *([_parts(found, file)] if is_parts else [_components(found), _diagram(found), _phases(found)]),
+        *(
+            [_parts(found, file)]
+            if is_parts
+            else [_components(found), _diagram(found), _conditions(found), _phases(found)]
+        ),
         _later_tests() if is_parts else _tests(found, file),
         [
             "# A requirement gives a verdict. This one would pass if P(reliability > 0.9) is at least 80%.",
@@ -91,6 +95,24 @@ def _diagram(found: Survey) -> Iterator[str]:
         yield "subsystems:"
         yield from (f"  {as_yaml(name)}: {as_yaml({'series': names})}" for name, names in found.subsystems.items())
     yield f"{SYSTEM}: {as_yaml({'series': found.top})}"
+
+
+def _pooling(found: Survey) -> str:
+    headings = numbers.joined([f"'{each.heading}'" for each in found.conditions])
+    return f"The rows differ in {headings}, and would be pooled as if that made no difference."
+
+
+def _conditions(found: Survey) -> Iterator[str]:
+    if not (suggested := found.conditions):
+        return
+    columns = {each.name: each.heading for each in suggested}
+    yield from _comment(f"{_pooling(found)} To let it matter, fill in these lines:")
+    yield "# conditions:"
+    yield from (plain(f"#   {each.name}: {as_yaml(each.condition)}") for each in suggested)
+    yield "# effects:"
+    for each in suggested:
+        yield plain(f"#   by_{each.name}: {as_yaml({'of': SYSTEM, 'condition': each.name, **each.law})}")
+    yield plain(f"# Then add {as_yaml(columns)} to the `columns` beside `file`, below.")
 
 
 def _phases(found: Survey) -> Iterator[str]:
@@ -160,6 +182,7 @@ def scaffold_document(found: Survey, source: str, target: str, text: str) -> lis
     kind = f"{table.layout}, {numbers.counted(found.rows, 'row')}"
     return [
         Paragraph(f"{source} ({kind}) is taken with {numbers.joined(columns, 12)}. Check that."),
+        *([Paragraph(f"{_pooling(found)} The study shows how to state conditions.")] if found.conditions else []),
         Paragraph(
             f"Wrote {target}. Fill in the lines that start with #? ({', '.join(blanks)}). "
             f"Next: relcli validate {target}"

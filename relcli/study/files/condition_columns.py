@@ -16,16 +16,13 @@ from relcli.study.files.cells import Cells
 from relcli.study.files.headings import Column, Header, bracketed, words_of
 from relcli.study.files.rows import Table
 from relcli.study.files.sheet import text_of
+from relcli.study.files.stresses import kind_of
 from relcli.study.files.units import is_measure
 from relcli.study.files.vocabulary import UNDER
 from relcli.study.reading.clock import is_time, is_unit
 from relcli.study.reading.measures import converted, temperature_scale
 from relcli.study.sections.conditions import level_key
 from relcli.study.sections.records import RecordReader
-
-_OF_TEMPERATURE = {"temp", "temperature", "degrees", "deg", "degc", "degf", "celsius", "fahrenheit", "kelvin"}
-_OF_AGE = {"age", "aged", "stored", "storage", "shelf"}
-_OF_VOLTAGE = {"volt", "volts", "voltage"}
 
 
 def settle_units(file: str, header: Header, effects: Effects) -> None:
@@ -94,11 +91,10 @@ def _may_hold(column: Column, table: Table, condition: Condition, effects: Effec
     if not condition.is_numeric:
         levels = {level_key(level) for level in effects.levels(condition.name)[1:]}
         return any(not level.isdigit() for level in cells & levels)
-    words, unit = set(words_of(column.heading)), condition.unit
-    if temperature_scale(unit):
-        return bool(cells and (words & _OF_TEMPERATURE or temperature_scale(bracketed(column.heading))))
-    telling = _OF_AGE if is_time(unit) else _OF_VOLTAGE if unit in ("V", "mV", "kV") else set()
-    return bool(cells and (words & telling or (unit and not is_time(unit) and bracketed(column.heading) == unit)))
+    unit = condition.unit
+    kind = "heat" if temperature_scale(unit) else "storage" if is_time(unit) else "voltage" if unit[-1:] == "V" else ""
+    has_its_unit = bool(unit) and not is_time(unit) and bracketed(column.heading) == unit
+    return bool(cells) and (kind_of(column.heading) == kind or has_its_unit)
 
 
 @dataclass(frozen=True)

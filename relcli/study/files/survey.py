@@ -14,6 +14,7 @@ from relcli.study.files.headings import bare, bracketed, words_of
 from relcli.study.files.opening import Sheet
 from relcli.study.files.outcomes import meaning_of
 from relcli.study.files.sheet import Line, folded, spaced, text_of
+from relcli.study.files.stresses import Suggestion, suggestions
 from relcli.study.files.totals import is_total
 from relcli.study.files.vocabulary import EVENT_LOG, GUESSED, LIFE_DATA, NEEDS, PARTS_LIST, READINGS, SUMMARY, TRIAL_LOG
 from relcli.study.reading.clock import is_unit, split_unit, unit_name
@@ -50,6 +51,14 @@ class Survey:
             for column in spare
             if 1 < len(column.values) <= min(_FEW_VALUES, self.rows / 2) and column.heading not in self.components
         }
+
+    @property
+    def conditions(self) -> list[Suggestion]:
+        """Those that its other columns seem to give."""
+        spare = (
+            c for c in self.table.columns if c not in self.table.keys.values() and c.heading not in self.components
+        )
+        return [] if self.table.layout in (PARTS_LIST, READINGS) else list(suggestions(spare))
 
     @property
     def spared(self) -> list[str]:
