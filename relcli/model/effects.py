@@ -32,6 +32,9 @@ class Effect:
         """Whether its k is known at every value."""
         return not isinstance(self.law, Scatter) and all(p.known is not None for p in self.law.priors.values())
 
+    def is_a_lot(self, key: "EffectKey") -> bool:
+        return key.level is not None and isinstance(self.law, Scatter)
+
 
 class EffectKey(NamedTuple):
     """Names one unknown of an effect."""
@@ -78,9 +81,6 @@ class Effects:
     def is_logarithmic(self, name: str) -> bool:
         """Whether a numeric condition acts by ratios, and so must be above 0."""
         return any(isinstance(effect.law, Power) for effect in self.of_condition(name))
-
-    def is_a_lot(self, key: EffectKey) -> bool:
-        return key.level is not None and isinstance(self.by_name[key.effect].law, Scatter)
 
     def levels(self, name: str) -> tuple[str, ...]:
         """Those that a condition is known to have."""

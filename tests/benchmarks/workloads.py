@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 
+from tests.support.effect_studies import arrhenius, at_odds, lots_study, span
 from tests.support.studies import beta, gamma, study, table
 
 
@@ -163,9 +164,44 @@ def parts_list(size=2_000):
     return listed, {"parts.csv": text}, study(components, system, subsystems=subsystems, mission_time=8760)
 
 
+def many_lots(size=100):
+    rng = np.random.default_rng(size)
+    failures = rng.binomial(50, at_odds(0.02, np.exp(0.8 * rng.standard_normal(size))))
+    return lots_study([50] * size, failures), {}
+
+
+def stored_ages(size=5_000):
+    """Each round is fired at an age of its own."""
+    rng = np.random.default_rng(size)
+    ages = rng.uniform(0, 25, size).round(5)
+    results = np.where(rng.random(size) < at_odds(0.02, 3 ** (ages / 10)), "fail", "pass")
+    stated = study(
+        {"round": beta(0.5, 0.5)},
+        tests=[{"file": "log.csv", "of": "round"}],
+        conditions={"age": {"reference": 0, "mission": 15}},
+        effects={"ageing": {"of": "round", "condition": "age", "factor": span(0.9, 6), "per": 10}},
+    )
+    return stated, {"log.csv": table("age,result", ages, results)}
+
+
+def oven_lifetimes(size=5_000):
+    """Each unit runs at a temperature of its own."""
+    rng = np.random.default_rng(size)
+    heat, ends = rng.uniform(60, 140, size).round(5), rng.uniform(300, 3000, size)
+    lives = 20_000 * rng.weibull(2.2, size) / arrhenius(0.6, heat, 40)
+    status = np.where(lives < ends, "failed", "censored")
+    stated, files = _of_one_seal(table("heat,time,status", heat, np.minimum(lives, ends), status))
+    stated["conditions"] = {"heat": {"reference": 40, "mission": 60, "unit": "C"}}
+    stated["effects"] = {"oven": {"of": "seal", "condition": "heat", "arrhenius": span(0.3, 1.2)}}
+    return stated, files
+
+
 DISTINCT_VALUES = {
     "entry ages": entry_ages,
     "intervals": intervals,
     "trial lengths": varied_trials,
     "event log": event_log,
+    "lots": many_lots,
+    "stored ages": stored_ages,
+    "oven lifetimes": oven_lifetimes,
 }

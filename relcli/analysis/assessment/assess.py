@@ -184,7 +184,7 @@ class _Assessor:
         others += [parameter.node for parameters in populations.values() for parameter in parameters.values()]
         keys = reported_keys(study, self._coverage)
         others += map(quantities.effect, keys)
-        lots = {quantities.effect(key) for key in keys if study.effects.is_a_lot(key)}
+        lots = {quantities.effect(key) for key in keys if study.effects.by_name[key.effect].is_a_lot(key)}
         evidence = EvidenceNodes.of(quantities)
         sampled = [
             [node for node in nodes if node not in self._marginals and not inference.exact(node)]

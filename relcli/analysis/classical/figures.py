@@ -20,8 +20,6 @@ from relcli.model.structure.formula import Event, Formula, Known, Paths
 from relcli.model.structure.gates import Gate
 from relcli.numerics.arrays import Array
 
-OTHER_CONDITIONS = "tests under other conditions than the mission's"
-
 _Hazards = tuple[float | None, float, float, float]  # at the estimate, the lower and upper limits, and the bound
 
 
@@ -93,7 +91,7 @@ def _why_left_out(quantities: Quantities, name: str, record: Record) -> str:
     study = quantities.study
     tested, asked = (study.as_it_matters(name, mission) for mission in (study.mission_of(record), study.mission))
     if not study.is_as_asked(name, record):
-        return OTHER_CONDITIONS
+        return "tests under other conditions than the mission's"
     if tested.conditions != asked.conditions:
         return "tests from before the last change"
     if record.seen.forced:

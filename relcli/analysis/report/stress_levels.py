@@ -9,7 +9,7 @@ import numpy as np
 from relcli.analysis.classical.nonparametric import fraction_failed
 from relcli.engine.inference import Inference
 from relcli.model.effects import EffectKey
-from relcli.model.families.life import LifeFamily, Weibull
+from relcli.model.families.base import Paper
 from relcli.model.hazard import failure_probability
 from relcli.model.mission import Conditions, Mission
 from relcli.model.records import Lifetimes
@@ -31,14 +31,14 @@ class StressLevel:
 
 @dataclass(frozen=True)
 class ProbabilityPlot:
-    paper: LifeFamily  # whose distributions are straight lines on it
+    paper: Paper
     times: Array
     levels: Sequence[StressLevel]
     in_the_mission: Array  # rows of the lower limit, the median and the upper limit
 
     def height(self, fractions: Array) -> Array:
         with np.errstate(all="ignore"):
-            return self.paper.log_quantile(np.ones(1), fractions)
+            return self.paper.height(fractions)
 
 
 def probability_plot(
@@ -61,7 +61,7 @@ def probability_plot(
         StressLevel(values, len(groups) < len(by_value), points, line[1])
         for (values, _), points, line in zip(groups, observed, modelled, strict=True)
     ]
-    return ProbabilityPlot(unit.family if isinstance(unit.family, LifeFamily) else Weibull(), times, levels, asked)
+    return ProbabilityPlot(unit.family.paper, times, levels, asked)
 
 
 def _lifetimes(study: Study, unit: Component) -> dict[Conditions, list[Lifetimes]]:

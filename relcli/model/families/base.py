@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Literal, NamedTuple
 
+import numpy as np
+
 from relcli.model.graph import Constant, Node, apply, product
 from relcli.model.mission import Exposure
 from relcli.model.operations import Thin
@@ -30,6 +32,13 @@ class Conflict(NamedTuple):
 
     probability: float  # of so large a gap
     finding: str
+
+
+class Paper(NamedTuple):
+    """Probability paper, on which a family's distributions are straight lines against the logarithm of time."""
+
+    name: str
+    height: Callable[[Array], Array]  # of a fraction failed
 
 
 @dataclass(frozen=True)
@@ -82,6 +91,10 @@ class Family(ABC):
     def under(self, parameters: Node, fixes: Node | None, k: Node) -> tuple[Node, Node | None]:
         """The parameters, and what is left of the fixes' factor, once an effect's factor k has acted."""
         raise TypeError(f"no effect acts on a {self.name} component")
+
+    @property
+    def paper(self) -> Paper:
+        return Paper("weibull", lambda fraction: np.log(-np.log1p(-fraction)))
 
     def with_readings(self, prior: Prior, readings: Sequence[tuple[Readings, float]]) -> Prior:
         """The prior, carrying a design's readings and their weights into its `update`."""

@@ -11,7 +11,7 @@ from scipy import special
 
 from relcli.model import hazard
 from relcli.model.evidence import Evidence
-from relcli.model.families.base import Family, Fit, Parameter
+from relcli.model.families.base import Family, Fit, Paper, Parameter
 from relcli.model.families.life_fit import fit_lifetimes, life_profile, lifetimes_among
 from relcli.model.graph import Constant, Node, apply
 from relcli.model.mission import Exposure
@@ -52,6 +52,10 @@ class LifeFamily(Family):
     @abstractmethod
     def log_mean(self, shape: Array) -> Array:
         """At scale 1."""
+
+    @property
+    def paper(self) -> Paper:
+        return Paper(self.name, lambda fraction: self.log_quantile(np.ones(1), fraction))
 
     @classmethod
     def vague_prior(cls) -> Prior:

@@ -49,7 +49,7 @@ def _curve(assessment: Assessment, curve: Curve) -> Iterator[Section]:
 def _lots(assessment: Assessment) -> Iterator[Picture]:
     study = assessment.study
     for result in assessment.effects.values():
-        effect, keys = result.effect, [key for key in result.unknowns if study.effects.is_a_lot(key)]
+        effect, keys = result.effect, [key for key in result.unknowns if result.effect.is_a_lot(key)]
         if not (keys and effect.condition):
             continue
         ((_, value),) = study.effects.settled(study.mission.conditions, [effect.condition]).under

@@ -6,7 +6,7 @@ from relcli.analysis.findings import Assessment, ConditionEvidence, EffectResult
 from relcli.engine.summaries import finite
 from relcli.model.conditions import NEW
 from relcli.model.effects import EffectKey
-from relcli.model.laws import LogLinear, Scatter
+from relcli.model.laws import LogLinear
 from relcli.model.study import Study
 from relcli.render import numbers, sentences
 from relcli.render.document import Column, CsvRow, Heading, Paragraph, Part, Table
@@ -32,10 +32,6 @@ _PARAMETERS = {
 _MOST_EVIDENCE = 24  # rows of one condition
 
 
-def _is_a_lot(result: EffectResult, key: EffectKey) -> bool:
-    return key.level is not None and isinstance(result.effect.law, Scatter)
-
-
 def _label(study: Study, result: EffectResult, key: EffectKey) -> str:
     effect = result.effect
     if key.level is not None and effect.condition:
@@ -52,7 +48,7 @@ def _shown(study: Study, result: EffectResult, everything: bool) -> list[EffectK
         NEW,
         *(value for m in missions for _, value in study.effects.settled(m.conditions, study.effects.lots).under),
     }
-    optional = [key for key in result.unknowns if (key.kind or _is_a_lot(result, key))]
+    optional = [key for key in result.unknowns if (key.kind or result.effect.is_a_lot(key))]
     optional.sort(key=lambda key: -(result.unknowns[key].posterior.median or 0))
     hidden = set() if everything else {key for key in optional[WORST:] if key.kind or key.level not in asked}
     return [key for key in result.unknowns if key not in hidden]
@@ -65,11 +61,13 @@ def effect_table(assessment: Assessment, everything: bool = False) -> Iterator[P
         hidden += len(result.unknowns) - len(shown)
         notes.append(_scope(result))
         for key in shown:
-            moved, is_untested = result.unknowns[key], key not in result.tested and not _is_a_lot(result, key)
+            moved, is_untested = result.unknowns[key], key not in result.tested and not result.effect.is_a_lot(key)
             if moved.posterior.lower == moved.posterior.upper:
                 cells = [f"fixed at {numbers.stated(moved.posterior.median or 0)}", ""]
             else:
-                prior = "" if _is_a_lot(result, key) and key.level != NEW else numbers.median_and_interval(moved.prior)
+                prior = (
+                    "" if result.effect.is_a_lot(key) and key.level != NEW else numbers.median_and_interval(moved.prior)
+                )
                 cells = [prior, "untested" if is_untested else numbers.median_and_interval(moved.posterior)]
             rows.append([name if key is shown[0] else "", _label(study, result, key), *cells])
         if effect.passed_over:
@@ -141,7 +139,7 @@ def _unknowns(result: EffectResult, kind: str | None) -> EffectUnknownsJson:
     for key, moved in result.unknowns.items():
         if key.kind == kind:
             found[key.level] = EffectUnknownJson(
-                stated=None if _is_a_lot(result, key) else law.priors[key.level].describe_range(),
+                stated=None if result.effect.is_a_lot(key) else law.priors[key.level].describe_range(),
                 prior=summary_json(moved.prior) if moved.prior else None,
                 posterior=summary_json(moved.posterior),
                 tested=key in result.tested,

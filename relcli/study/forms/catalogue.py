@@ -12,7 +12,7 @@ from relcli.model.priors.base import Prior
 from relcli.model.priors.conjugate import JEFFREYS_PROBABILITY, JEFFREYS_RATE, UNIFORM, UNIFORM_SYSTEM
 from relcli.model.priors.mixture import Mixture
 from relcli.model.priors.population import VAGUE_RATES, Member, Population
-from relcli.model.priors.scalar import Fixed
+from relcli.model.priors.scalar import Fixed, ScalarPrior
 from relcli.study.forms import probability, ranges, rate
 from relcli.study.forms.base import Form, Forms, Setting, alternatives, prior_of
 from relcli.study.reading import fields
@@ -133,6 +133,15 @@ def read_fraction(cursor: Cursor) -> Prior:
             cursor.refuse("`uniform_system` is a prior for components only.", "Use `uniform`.")
         return prior
     return Fixed.of_reliability(cursor.read(fields.probability))
+
+
+def read_multiplier(cursor: Cursor) -> ScalarPrior:
+    """An effect's factor, exponent, energy or scatter. A plain number is certain."""
+    if not isinstance(cursor.value, dict):
+        return Fixed(cursor.read(fields.positive))
+    prior = ranges.RANGE.read(cursor, Setting(PassFail()))
+    assert isinstance(prior, ScalarPrior)
+    return prior
 
 
 def read_population(stated: Nested[Form]) -> Population:

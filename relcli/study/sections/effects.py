@@ -8,10 +8,9 @@ from relcli.errors import InputError
 from relcli.model.conditions import Condition
 from relcli.model.diagram import Diagram
 from relcli.model.effects import Effect, Effects
-from relcli.model.families.constant import PassFail
 from relcli.model.laws import Arrhenius, Everywhere, Factors, Law, LogLinear, Power, Scatter
-from relcli.model.priors.scalar import Fixed, ScalarPrior
-from relcli.study.forms.base import Form, Setting, alternatives
+from relcli.study.forms.base import Form, alternatives
+from relcli.study.forms.catalogue import read_multiplier
 from relcli.study.forms.ranges import RANGE
 from relcli.study.reading import fields
 from relcli.study.reading.cursor import Cursor
@@ -55,7 +54,7 @@ def read_effect(
         cursor.refuse(f"`{'per' if spec.per else stated[0]}` needs a `condition`.", "Name one of `conditions`.")
     if spec.per and stated != ["factor"]:
         cursor.refuse(f"`per` belongs with `factor`, and not with `{stated[0]}`.", "Remove it.", "per")
-    law = _law(stated[0], cursor, spec, condition) if condition else Everywhere(_range(spec.factor))
+    law = _law(stated[0], cursor, spec, condition) if condition else Everywhere(read_multiplier(spec.factor))
     of = _blocks(spec.of, parts, diagram)
     within = (parts.components[member] for block in of for member in (diagram.components(block) if diagram else ()))
     families = {unit.type: unit.family for unit in within}
@@ -97,22 +96,13 @@ def _refuse_readings(cursor: Cursor, name: str, parts: Parts) -> None:
     )
 
 
-def _range(stated: Cursor) -> ScalarPrior:
-    """A plain number is certain."""
-    if not isinstance(stated.value, dict):
-        return Fixed(stated.read(fields.positive))
-    prior = RANGE.read(stated, Setting(PassFail()))
-    assert isinstance(prior, ScalarPrior)
-    return prior
-
-
 def _law(key: str, cursor: Cursor, spec: EffectSpec, condition: Condition) -> Law:
     name, reference = condition.name, condition.reference
     if key == "scatter":
         if reference is not None:
             cause = f"Under `scatter` the priors describe the median {name}, but '{name}' has a `reference`."
             cursor.refuse(cause, f"Remove that, at {condition.where}.", key)
-        return Scatter(_range(spec.scatter))
+        return Scatter(read_multiplier(spec.scatter))
     if key == "factors":
         if condition.is_numeric:
             cause = f"`factors` is for levels, and '{name}' is a number, since its `reference` is one."
@@ -124,15 +114,17 @@ def _law(key: str, cursor: Cursor, spec: EffectSpec, condition: Condition) -> La
             remedy = "Write it as {{reference: {}, unit: {}}}.".format(*measured)
         cursor.refuse(f"`{key}` needs a number, and '{name}' has levels.", remedy, key)
     if key == "power":
-        return Power(_range(spec.power), reference)
+        return Power(read_multiplier(spec.power), reference)
     if key == "arrhenius":
         if (scale := temperature_scale(condition.unit)) is None:
             cause = f"Arrhenius's law needs a temperature scale, and '{name}' has none."
             cursor.refuse(cause, f"Give it `unit: C`, `K` or `F`, at {condition.where}.", key)
-        return Arrhenius(_range(spec.arrhenius), reference, scale)
+        return Arrhenius(read_multiplier(spec.arrhenius), reference, scale)
     if not spec.per:
         cursor.refuse(f"Nothing says what step of '{name}' this factor is for.", "Add it, as in `per: 10`.", key)
-    return LogLinear(_range(spec.factor), reference, spec.per.read(lambda value: difference(value, condition.unit)))
+    return LogLinear(
+        read_multiplier(spec.factor), reference, spec.per.read(lambda value: difference(value, condition.unit))
+    )
 
 
 def _factors(stated: Cursor, condition: Condition) -> Factors:
@@ -144,7 +136,7 @@ def _factors(stated: Cursor, condition: Condition) -> Factors:
         if level_key(level) == level_key(str(condition.reference)) and condition.reference is not None:
             cause = f"'{level}' is the reference, which the priors describe, so its factor is 1."
             raise InputError.at(entry.start, cause, "Remove it, or choose another reference.")
-    return Factors(tuple((level, _range(entry)) for level, entry in entries.items()))
+    return Factors(tuple((level, read_multiplier(entry)) for level, entry in entries.items()))
 
 
 def check_conditions(effects: Effects, stated: Mapping[str, Cursor], named: Collection[str]) -> None:
