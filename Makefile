@@ -30,6 +30,7 @@ format: $(READY)
 verify: $(READY)
 	$(BIN)/python -m tests.verify
 	$(BIN)/python -m tests.verify.false_alarms
+	$(BIN)/python -m tests.verify.effects
 	$(BIN)/python -m tests.verify.lowest
 
 bench: $(READY)

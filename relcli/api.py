@@ -101,6 +101,10 @@ def assess(
         raise ValueError(f"draws must be from {MIN_DRAWS:,} to {MAX_DRAWS:,}")
     if isinstance(at, str):
         raise ValueError("at must be a list of times")
+    if not isinstance(under, Mapping | None):
+        raise ValueError('under must be a mapping, like {"site": "field"}')
+    if over is not None and (isinstance(over, str) or len(over) != 2):
+        raise ValueError('over must be a name and its values, like ("storage", "0..30")')
     if isinstance(study, Study) and as_of is not None:
         raise ValueError("dates are read with the study: give as_of to load, or give assess the file")
     study = study if isinstance(study, Study) else load(study, as_of=as_of)

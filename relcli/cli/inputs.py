@@ -52,7 +52,12 @@ def condition_values(option: str, texts: Sequence[str] | None, study: Study) -> 
     return under(found)
 
 
-def sweep_value(text: str, study: Study) -> Sweep:
+def sweep_value(texts: Sequence[str] | None, study: Study) -> Sweep | None:
+    if not texts:
+        return None
+    text, *others = texts
+    if others:
+        raise InputError.at(NOWHERE, "--over is given twice.", "Vary one condition, and set the others with --under.")
     name, values = _named("--over", text)
     return option_value(f"--over {text}", values, partial(read_sweep, study, name))
 

@@ -41,6 +41,6 @@ Under = Annotated[
     typer.Option(metavar="NAME=VALUE", help="Ask at this value of a condition, in place of the mission's. Repeatable."),
 ]
 Over = Annotated[
-    str | None,
+    list[str] | None,
     typer.Option(metavar="NAME=A..B", help="Repeat the question as a condition, or `age`, varies: A..B, or A,B,C."),
 ]

@@ -44,7 +44,7 @@ def report(
     from relcli.render.report.sections import draw_page
 
     study = open_study(path, through, level, as_of, under)
-    sweep = None if over is None else sweep_value(over, study)
+    sweep = sweep_value(over, study)
     inputs = [file.path for file in study.files]
     if output.suffix.lower() in (".pdf", ".doc", ".docx"):
         raise InputError.at(
@@ -58,7 +58,7 @@ def report(
             raise InputError.at(
                 Location(str(figures)), f"This folder cannot be made: {error.strerror}.", "Choose another."
             ) from None
-    asked = [*(("--under", text) for text in under or ()), *([("--over", over)] if over else [])]
+    asked = [*(("--under", text) for text in under or ()), *(("--over", text) for text in over or ())]
     page = draw_page(dossier(study, Settings(seed, draws), sweep), [f'{option} "{text}"' for option, text in asked])
     write_file(output, page.html())
     written = f"Wrote {output}"

@@ -44,7 +44,7 @@ def run(
     if save_draws:
         check_target(save_draws, (file.path for file in study.files))
         check_size(study, settings)
-    assessment, swept = assess_over(study, settings, None if over is None else sweep_value(over, study))
+    assessment, swept = assess_over(study, settings, sweep_value(over, study))
     if save_draws:
         from relcli.render.formats.csv_text import draws_csv, fits_a_worksheet
 

@@ -147,12 +147,26 @@ class Factors:
             Problem(
                 unknown.where,
                 f"The `{unknown.prior.form}` prior of '{unknown.name}' is improper, and needs {need}.",
-                "Add those records, or state a proper prior.",
+                self._remedy(unknown),
             )
             for unknown, need in self.improper().items()
         ]
         if problems:
             raise InputError(problems)
+
+    def _remedy(self, improper: Unknown) -> str:
+        study = self.quantities.study
+        owner = self.quantities.unknowns[improper]
+        population = owner.name if owner.role == "population" else ""
+        members = (unit for unit in study.components.values() if unit.prior.population_name == population)
+        if uncertain := [
+            effect.name for unit in members for effect in study.effects.on(unit.type) if not effect.is_fixed
+        ]:
+            return (
+                f"Records on which the effect '{uncertain[0]}' puts an uncertain factor do not count for that. "
+                "State the population's ranges, or add records at the reference."
+            )
+        return "Add those records, or state a proper prior."
 
     def clusters(self, nodes: list[Node]) -> list[Cluster]:
         """The clusters that some nodes depend on."""

@@ -36,12 +36,15 @@ def keys_in(study: Study, block: str, mission: Mission) -> Iterator[tuple[str, E
 @dataclass(frozen=True)
 class Coverage:
     values: Mapping[tuple[str, str], Mapping[Value, None]]  # by type and condition, in the order of the records
+    of_present_designs: Mapping[tuple[str, str], Mapping[Value, None]]  # the same, since each type's last redesign
     tested: frozenset[EffectKey]  # the unknowns that are in some record's likelihood
 
     @classmethod
     def of(cls, study: Study) -> Self:
         values: defaultdict[tuple[str, str], dict[Value, None]] = defaultdict(dict)
+        present: defaultdict[tuple[str, str], dict[Value, None]] = defaultdict(dict)
         tested: set[EffectKey] = set()
+        redesigned = {name: study.design(name)[0] for name in study.components} if study.effects else {}
         for record in study.records if study.effects else ():
             conditions = study.mission_of(record).conditions
             for unit in study.taking_part(record) if is_evidence(study, record) else ():
@@ -49,11 +52,13 @@ class Coverage:
                 for name, value in conditions.under:
                     if name in study.conditions_on(unit.name) and isinstance(value, float | str):
                         values[unit.type, name][value] = None
+                        if record.phase >= redesigned[unit.name]:
+                            present[unit.type, name][value] = None
         # One lot cannot show how lots differ.
         lots = [key for key in tested if isinstance(study.effects.by_name[key.effect].law, Scatter)]
         firsts = {key._replace(level=None): key for key in lots}
         tested |= {sd for key in lots if firsts[sd := key._replace(level=None)] != key}
-        return cls(dict(values), frozenset(tested))
+        return cls(dict(values), dict(present), frozenset(tested))
 
     def seen(self, kinds: Iterable[str], condition: str) -> list[Value]:
         return list(dict.fromkeys(value for kind in kinds for value in self.values.get((kind, condition), ())))

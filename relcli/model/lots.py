@@ -7,6 +7,10 @@ from relcli.errors import Problem
 from relcli.model.records import Record
 
 
+def lot_of(record: Record, condition: str) -> str:
+    return str(dict(record.conditions.under)[condition])
+
+
 def in_time_order(records: Sequence[Record]) -> list[Record]:
     """By date if all have one, or else as they are listed. The rows of one file stand where it is listed."""
     is_dated = all(record.last_row.day is not None for record in records)
@@ -25,4 +29,4 @@ def latest_lot(condition: str, records: Sequence[Record]) -> str | Problem:
         if math.isnan(day or 0):
             cause = f"The latest {condition} goes by the records' dates, and these cannot be put in order."
             return Problem(record.where, cause, f"Write them like 2026-03-31, or name the {condition} itself.")
-    return str(dict(in_time_order(records)[-1].conditions.under)[condition])
+    return lot_of(in_time_order(records)[-1], condition)

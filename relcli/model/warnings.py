@@ -16,6 +16,7 @@ DoubtCode = Literal[
     "effect_untested",
     "record_file",
     "suspect_dates",
+    "lot_order",
 ]
 Code = Literal[
     DoubtCode,

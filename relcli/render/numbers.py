@@ -39,6 +39,15 @@ def number(value: float | None, error: float | None = 0.0, digits: int = 4) -> s
     return _written(value, _supported(value, error, _decimals(value, digits if _is_plain(value) else min(digits, 3))))
 
 
+def limit(edge: Estimate, holds_above: bool) -> str:
+    """Rounded towards the side that holds, so that the figure itself can be relied on."""
+    if not edge.value or not math.isfinite(edge.mcse):
+        return number(edge.value, edge.mcse, 3)
+    decimals = _supported(edge.value, edge.mcse, _decimals(edge.value, 3))
+    steps = round(edge.value * 10.0**decimals, 6)
+    return _written((math.ceil(steps) if holds_above else math.floor(steps)) / 10.0**decimals, decimals)
+
+
 def stated(value: float) -> str:
     """A number that the user gave, as they gave it."""
     return f"{value:,.12g}"

@@ -94,6 +94,8 @@ def _lots(study: Study, name: str, records: Sequence[Record]) -> tuple[str, ...]
 
 def asked_value(study: Study, name: str, stated: object) -> Value:
     """A condition's, from a command or a caller. Raises ValueError(cause, remedy)."""
+    if isinstance(stated, Mapping):
+        raise ValueError("This takes one value of a condition.", "State a mix in the study, as its `mission`.")
     values = Values(study.effects)
     return values.asked(values.condition_named(name), stated)
 

@@ -167,7 +167,7 @@ def _prior(prior: Prior, where: Location) -> Any:
             return "vague"
         case Member():
             return {"population": prior.name}
-        case Prior(form="jeffreys" | "uniform_system"):
+        case Prior(form="jeffreys" | "uniform" | "uniform_system"):
             return prior.form
         case Lognormal():
             return {"failure_rate": {"median": math.exp(prior.mu), "error_factor": prior.error_factor}}

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import relcli
 from tests.support.effect_studies import arrhenius, lots_study, span
 from tests.support.studies import beta, codes, gamma, run, study
 
@@ -129,3 +130,40 @@ def test_only_a_condition_that_affects_a_block_tells_its_records_apart():
 def test_a_thin_gamma_on_a_factor():
     stated = by_site([], factor={"gamma": {"shape": 0.05, "rate": 0.01}})
     assert "thin_prior" in codes(run(stated, 2000))
+
+
+def test_a_few_failures_at_the_missions_value_do_not_hide_in_a_bin():
+    ages = np.linspace(0, 5, 60).tolist()
+    tests = [trials("a", 10, int(index % 8 == 0), storage=age) for index, age in enumerate(ages)]
+    stated = study(
+        {"a": beta(1, 1)},
+        tests=[*tests, trials("a", 6, 3, storage=15)],
+        conditions={"storage": {"reference": 0, "mission": 15}},
+        effects={"e": {"of": "a", "condition": "storage", "factor": span(1, 2), "per": 10}},
+    )
+    (warning,) = warned(stated, "model_misfit")
+    assert "At storage 15, " in warning["message"]
+
+
+def in_an_oven(prior, tests, **keys):
+    effects = {"e": {"of": "a", "condition": "heat", "arrhenius": span(0.6, 1)}}
+    tests = [{"of": "a", "time": 500, "failures": 4, "under": {"heat": heat}, **more} for heat, more in tests]
+    components = {"a": {"model": "exponential", "prior": prior}}
+    return study(components, tests=tests, mission_time=10, conditions=HEAT, effects=effects, **keys)
+
+
+@pytest.mark.parametrize(("second", "count"), [(125.2, 1), (105, 0)])
+def test_values_that_hardly_differ_are_one_value(second, count):
+    assert len(warned(in_an_oven("jeffreys", [(125, {}), (second, {})]), "effect_untested")) == count
+
+
+def test_the_values_of_an_old_design_do_not_cover_a_new_one():
+    phases = [{"name": "A"}, {"name": "B", "changes": {"a": {"prior": "jeffreys"}}}]
+    stated = in_an_oven("jeffreys", [(100, {"phase": "A"}), (125, {"phase": "B"})], phases=phases)
+    (warning,) = warned(stated, "effect_untested")
+    assert "all its records have heat 125 C" in warning["message"]
+
+
+def test_a_vague_population_says_why_records_under_an_effect_do_not_count():
+    with pytest.raises(relcli.InputError, match="the effect 'e' puts an uncertain factor"):
+        run(in_an_oven({"population": "P"}, [(125, {})], populations={"P": "vague"}))

@@ -147,3 +147,30 @@ def test_levels_have_no_range():
 def test_every_command_that_computes_takes_under(cli, write, command):
     stated = ageing({"a": gamma(4, 2000)}, {"a": 2}, [{"mtbf": 50}], phases=[{"name": "DT"}])
     assert "(storage 30 years)" in cli(*command, write("s.yaml", stated), "--under", "storage=30").text
+
+
+@pytest.mark.parametrize(
+    ("factor", "edge", "says"), [(3, 14.29, "up to 14.2 years"), (1 / 3, 14.21, "from 14.3 years")]
+)
+def test_a_limit_is_rounded_to_the_side_that_holds(cli, write, factor, edge, says):
+    mtbf = 1 / stats.gamma.ppf(0.8, 4, scale=1 / 2000) / factor ** (edge / 10)
+    stated = ageing({"a": gamma(4, 2000)}, {"a": factor}, [{"mtbf": float(mtbf)}])
+    assert says in cli("run", write("s.yaml", stated), "--over", "storage=0..40").out
+
+
+def test_a_list_of_values_names_the_warnings_that_its_passes_stand_under(cli, write):
+    stated = ageing({"a": beta(99, 1)}, {"a": span(1.5, 3)}, [{"reliability": 0.9}])
+    first = cli("run", write("s.yaml", stated), "--over", "storage=0,5", "--draws", 2000).out.split("\n\n")[1]
+    assert "effect_untested" in first
+
+
+def test_only_one_condition_varies(cli, write):
+    path = write("s.yaml", ageing({"a": beta(99, 1)}, {"a": 2}, []))
+    outcome = cli("run", path, "--over", "storage=0,5", "--over", "storage=1,2")
+    assert (outcome.status, "given twice" in outcome.err) == (2, True)
+
+
+@pytest.mark.parametrize("options", [{"over": "storage=0,5"}, {"under": "storage=5"}, {"under": {"storage": {1: 1}}}])
+def test_a_question_of_the_wrong_shape_is_a_value_error(options):
+    with pytest.raises(ValueError, match=r"must be|one value"):
+        relcli.assess(ageing({"a": beta(99, 1)}, {"a": 2}, []), **options)

@@ -15,8 +15,9 @@ from relcli.model.graph import Node
 from relcli.model.quantities import Quantities
 from relcli.model.records import Record
 from relcli.model.study import Study
+from relcli.numerics.binning import bins_of
 
-_MOST_VALUES, _BINS = 8, 6  # of a number. More are put in bins of equally many values.
+_MOST_BINS = 8  # of a number
 
 
 def value_in(study: Study, record: Record, condition: str) -> Value:
@@ -34,8 +35,10 @@ def by_value(study: Study, condition: Condition, records: Sequence[Record]) -> l
     stated = {value: own for (value, is_stated), own in groups.items() if is_stated}
     order = {level: index for index, level in enumerate(study.effects.levels(condition.name))}
     values = sorted(stated, key=lambda value: value if isinstance(value, float) else order[value])
-    count = _BINS if condition.is_numeric and len(values) > _MOST_VALUES else len(values)
-    bins = [values[index * len(values) // count : (index + 1) * len(values) // count] for index in range(count)]
+    bins = [[value] for value in values]
+    if condition.is_numeric and values:
+        numbers = np.log(np.array(values)) if study.effects.is_logarithmic(condition.name) else np.array(values)
+        bins = [values[near] for near in bins_of(numbers, _MOST_BINS)]
     return [*unstated, *((each, [record for value in each for record in stated[value]]) for each in bins)]
 
 

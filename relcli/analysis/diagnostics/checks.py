@@ -9,6 +9,7 @@ from relcli.analysis.diagnostics.disagreement import disagreements
 from relcli.analysis.diagnostics.effect_checks import about_the_question, contradicted_priors, misfits_by_condition
 from relcli.analysis.diagnostics.equivalent_lives import at_the_reference
 from relcli.analysis.diagnostics.goodness_of_fit import misfits
+from relcli.analysis.diagnostics.lot_order import lot_order
 from relcli.analysis.diagnostics.model_checks import beyond_the_times_tested, model_warnings
 from relcli.analysis.diagnostics.study_checks import about_the_study, induced_prior, passes_on_prior, projections
 from relcli.analysis.diagnostics.thin_priors import ThinPriors
@@ -21,7 +22,7 @@ from relcli.model.study import Requirement, Study
 from relcli.model.warnings import DOUBT_CODES
 from relcli.settings import Settings
 
-_OF_ONE_QUESTION = ("effect_untested", "passes_on_prior", "thin_prior")
+_OF_ONE_QUESTION = ("effect_untested", "lot_order", "passes_on_prior", "thin_prior")
 
 
 def all_warnings(
@@ -40,6 +41,7 @@ def all_warnings(
         *misfits(inference, pooled),
         *projections(study),
         *about_the_question(study, Coverage.of(study)),
+        *lot_order(study, assessment.effects),
         *induced_prior(inference.quantities, assessment.blocks[SYSTEM].prior),
         *passes_on_prior(assessment.requirements),
         *ThinPriors(study, settings).warnings(study, assessment.passing),
@@ -60,6 +62,7 @@ class OtherQuestions:
         found = (
             *(w for w in assessment.warnings if w.code in DOUBT_CODES and w.code not in _OF_ONE_QUESTION),
             *about_the_question(asked, self._coverage),
+            *lot_order(asked, assessment.effects),
             *beyond_the_times_tested(asked, assessment.medians, ()),
             *passes_on_prior(results),
             *self._thin.warnings(asked, passing),

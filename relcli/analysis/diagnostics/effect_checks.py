@@ -3,26 +3,28 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 
 from scipy import special
 
 from relcli.analysis.diagnostics.conflict import odds
 from relcli.analysis.diagnostics.study_checks import quoted
 from relcli.analysis.findings import ConditionEvidence, EffectResult, StudyWarning
-from relcli.model.conditions import Condition
+from relcli.model.conditions import Condition, Mix, Value
 from relcli.model.coverage import Coverage, keys_in
 from relcli.model.diagram import SYSTEM
 from relcli.model.effects import Effect, EffectKey
 from relcli.model.laws import Factors, Scatter
-from relcli.model.mission import Mission
+from relcli.model.mission import Mission, Setting
 from relcli.model.priors.base import ClosedForm, Prior
 from relcli.model.priors.scalar import Lognormal
 from relcli.model.study import Study
 
 FALSE_ALARMS = 0.005  # at most, of each of the two checks against the records
+_ONE_VALUE = 0.05  # the most that such records may span, as a share of their distance from the question
 
 
-def _questions(study: Study) -> Iterator[tuple[str | None, str, Mission]]:
+def questions(study: Study) -> Iterator[tuple[str | None, str, Mission]]:
     """The requirement's name, or None for the mission; its block; and what that is put through."""
     yield None, SYSTEM, study.mission
     yield from ((each.name, each.of, study.mission_for(each)) for each in study.requirements)
@@ -31,7 +33,7 @@ def _questions(study: Study) -> Iterator[tuple[str | None, str, Mission]]:
 def about_the_question(study: Study, coverage: Coverage) -> list[StudyWarning]:
     """The warnings that depend on the values asked about, and need no inference."""
     found: dict[str, StudyWarning] = {}
-    for requirement, block, mission in _questions(study) if study.effects else ():
+    for requirement, block, mission in questions(study) if study.effects else ():
         for message, of in (
             *_untested(study, coverage, block, mission),
             *_at_one_value(study, coverage, block, mission),
@@ -90,15 +92,24 @@ def _at_one_value(
         asked = dict(study.values_for(kind, mission).under)
         for effect in study.effects.on(kind) if _is_improper(study.design(kind)[1].prior) else ():
             name = effect.condition
-            seen = coverage.seen([kind], name) if name else []
-            if name and not effect.is_fixed and len(seen) == 1 and seen[0] != asked[name]:
+            seen = list(coverage.of_present_designs.get((kind, name or ""), ()))
+            if name and seen and not effect.is_fixed and _are_one_other_value(seen, asked[name]):
                 condition = study.effects.conditions[name]
                 yield (
-                    f"The prior of '{kind}' is improper, and all its records have {condition.describe(seen[0])}. So "
-                    f"they cannot test the effect '{effect.name}', which carries them to the mission. Test it at "
-                    "another value too, or be ready to defend the effect's prior.",
+                    f"The prior of '{kind}' is improper, and all its records have {condition.describe(seen[0])}"
+                    f"{', or nearly' if seen[1:] else ''}. So they cannot test the effect '{effect.name}', which "
+                    "carries them to the mission. Test it at another value too, or be ready to defend the effect's "
+                    "prior.",
                     (kind,),
                 )
+
+
+def _are_one_other_value(seen: Sequence[Value], asked: Setting) -> bool:
+    """Measured values scatter a little about an oven's setting, which tells nothing of the law."""
+    if not isinstance(asked, float):
+        return len(seen) == 1 and seen[0] != asked
+    low, high = min(map(float, seen)), max(map(float, seen))
+    return high - low < _ONE_VALUE * max(low - asked, asked - high)
 
 
 def _outside_the_records(
@@ -168,8 +179,11 @@ def misfits_by_condition(study: Study, evidence: Sequence[ConditionEvidence]) ->
         groups[row.condition.name, row.block].append(row)
     checked = [rows for rows in groups.values() if len(rows) > 1]
     for rows in checked:
-        worst = min(rows, key=lambda row: row.tail)
-        if 2 * worst.tail < FALSE_ALARMS / sum(map(len, checked)):
+        # The answer rests most on the records nearest to the mission, so they get half of the level.
+        nearest = min(rows, key=partial(_distance_from_the_mission, study))
+        shares = [(1 / len(rows) + (row is nearest)) / 2 / len(checked) for row in rows]
+        worst, share = min(zip(rows, shares, strict=True), key=lambda pair: pair[0].tail / pair[1])
+        if 2 * worst.tail < FALSE_ALARMS * share:
             effects = study.effects.of_condition(worst.condition.name)
             is_by_level = all(isinstance(effect.law, Factors) for effect in effects)
             remedy = "widen that level's factor" if is_by_level else "widen the effect's prior, or try another law"
@@ -180,3 +194,11 @@ def misfits_by_condition(study: Study, evidence: Sequence[ConditionEvidence]) ->
                 f"{odds(worst.tail)}. Check each record's {worst.condition.name}; if that is right, {remedy}.",
                 (worst.block,),
             )
+
+
+def _distance_from_the_mission(study: Study, row: ConditionEvidence) -> float:
+    name = row.condition.name
+    asked = dict(study.effects.settled(study.mission.conditions, [name]).under)[name]
+    if isinstance(asked, float):
+        return max(float(row.low) - asked, asked - float(row.high), 0.0)
+    return -dict(asked.shares).get(str(row.low), 0.0) if isinstance(asked, Mix) else -float(row.low == asked)

@@ -15,8 +15,9 @@ from relcli.model.mission import Conditions, Mission
 from relcli.model.records import Lifetimes
 from relcli.model.study import Component, Study
 from relcli.numerics.arrays import Array
+from relcli.numerics.binning import bins_of
 
-_MOST_LEVELS, _BINS = 8, 5  # More levels are put in bins, by their k.
+_MOST_LEVELS = 8  # More levels are put in bins, by their k.
 _TIMES, _DRAWS = 25, 2_000
 _MARGIN = 2.0  # on the times, at either end
 
@@ -81,9 +82,8 @@ def _binned(
 ) -> Iterator[tuple[Conditions, list[Lifetimes]]]:
     """The harshest first."""
     order = sorted(by_value, key=lambda values: -k[values])
-    count = _BINS if len(order) > _MOST_LEVELS else len(order)
-    for index in range(count):
-        near = order[index * len(order) // count : (index + 1) * len(order) // count]
+    for place in bins_of(-np.log([k[values] for values in order]), _MOST_LEVELS):
+        near = order[place]
         middle = near[len(near) // 2]
         yield (
             middle,

@@ -56,7 +56,8 @@ def conditions_of_tests(study: Study, blocks: Iterable[str], mission: Mission) -
         if isinstance(value, Mix):
             text += f" Each test takes its {name} at random, by those shares."
         elif value == NEW and name in study.effects.lots:
-            text += f" They are of the very {name} that the mission will use."
+            is_the_missions = dict(study.mission.conditions.under).get(name) == NEW
+            text += f" They are of the very {name} that the mission will use." if is_the_missions else ""
     return [Paragraph(text)]
 
 

@@ -41,13 +41,26 @@ def _label(study: Study, result: EffectResult, key: EffectKey) -> str:
     return f"{key.kind}: {what}" if key.kind else what
 
 
+def _lots_asked(study: Study, result: EffectResult) -> list[str]:
+    name, missions = result.effect.condition or "", (study.mission, *map(study.mission_for, study.requirements))
+    if name not in study.effects.lots:
+        return []
+    values = (dict(study.effects.settled(mission.conditions, [name]).under)[name] for mission in missions)
+    return [value for value in dict.fromkeys(values) if isinstance(value, str) and value != NEW]
+
+
+def _unseen_lots(study: Study, result: EffectResult) -> Iterator[str]:
+    effect = result.effect
+    for lot in _lots_asked(study, result):
+        kinds = effect.types if effect.each else [None]
+        if unseen := [kind for kind in kinds if EffectKey(effect.name, kind, lot) not in result.tested]:
+            names = numbers.joined([kind for kind in unseen if kind] or list(effect.types), 6)
+            yield f"No record of {names} is of {effect.condition} {lot}, which there counts as a new one."
+
+
 def _shown(study: Study, result: EffectResult, everything: bool) -> list[EffectKey]:
     """Of many lots or types: those that are asked about, and those whose factors are highest."""
-    missions = (study.mission, *map(study.mission_for, study.requirements))
-    asked = {
-        NEW,
-        *(value for m in missions for _, value in study.effects.settled(m.conditions, study.effects.lots).under),
-    }
+    asked = {NEW, *_lots_asked(study, result)}
     optional = [key for key in result.unknowns if (key.kind or result.effect.is_a_lot(key))]
     optional.sort(key=lambda key: -(result.unknowns[key].posterior.median or 0))
     hidden = set() if everything else {key for key in optional[WORST:] if key.kind or key.level not in asked}
@@ -59,7 +72,7 @@ def effect_table(assessment: Assessment, everything: bool = False) -> Iterator[P
     for name, result in assessment.effects.items():
         effect, shown = result.effect, _shown(study, result, everything)
         hidden += len(result.unknowns) - len(shown)
-        notes.append(_scope(result))
+        notes += [_scope(result), *_unseen_lots(study, result)]
         for key in shown:
             moved, is_untested = result.unknowns[key], key not in result.tested and not result.effect.is_a_lot(key)
             if moved.posterior.lower == moved.posterior.upper:
@@ -121,7 +134,12 @@ def evidence_tables(assessment: Assessment, everything: bool = False) -> Iterato
         if text := " ".join(note for note in notes if isinstance(note, str)):
             yield Paragraph(text, quiet=True)
     if any(row.expected is not None for row in assessment.evidence):
-        yield Paragraph("Expected: the failures that the posterior gives those tests.", quiet=True)
+        text = "Expected: the failures that the posterior gives those tests."
+        if any(row.tally.lifetimes for row in assessment.evidence):
+            text += (
+                " For lifetimes, that is the hazard that the units met while they ran, which can exceed their number."
+            )
+        yield Paragraph(text, quiet=True)
 
 
 def _most_telling(rows: Sequence[ConditionEvidence]) -> Sequence[ConditionEvidence]:

@@ -11,6 +11,7 @@ from relcli.model.diagram import SYSTEM
 from relcli.model.metrics import Reliability, metric_of
 from relcli.model.study import Requirement
 from relcli.model.sweep import AGE
+from relcli.model.warnings import DOUBT_CODES
 from relcli.render import numbers, sentences
 from relcli.render.document import Column, CsvRow, Heading, Paragraph, Part, Span, Spans, Table, Views
 from relcli.render.views.json_parts import error_of, value_of, warnings_json
@@ -20,8 +21,8 @@ from relcli.results.run import LimitJson, OverJson, OverPointJson, RunCommandJso
 from relcli.study.reading.clock import is_time
 
 
-def _value(condition: Condition, value: Estimate, has_unit: bool = True) -> str:
-    text = numbers.number(value.value, value.mcse, 3)
+def _value(condition: Condition, value: Estimate, holds_above: bool, has_unit: bool = True) -> str:
+    text = numbers.limit(value, holds_above)
     return f"{text} {condition.unit}".strip() if has_unit else text
 
 
@@ -33,10 +34,11 @@ def _stretch(over: Over, limit: Limit) -> str:
         everywhere = "at every" if limit.passes == "throughout" else "at no"
         return f"{everywhere} {condition.name} from {low:g} to {high}"
     if limit.until:
-        ends = _value(condition, first, False), _value(condition, limit.until)
+        is_between = limit.passes == "between"
+        ends = _value(condition, first, is_between, False), _value(condition, limit.until, not is_between)
         inside = f"{condition.name} between {ends[0]} and {ends[1]}"
-        return f"only for {inside}" if limit.passes == "between" else f"except for {inside}"
-    value = _value(condition, first)
+        return f"only for {inside}" if is_between else f"except for {inside}"
+    value = _value(condition, first, limit.passes == "above")
     if condition.name == AGE:
         value = f"an age of {value}"
     else:
@@ -72,7 +74,11 @@ def _list_sentences(over: Over) -> Iterator[Paragraph]:
             for verdict, values in by_verdict.items()
             if values
         ]
-        yield Paragraph(f"The requirement '{requirement.name}' {'; it '.join(clauses)}.")
+        passing = (each for _, each in over.points if each.verdicts[index] == "pass")
+        doubts = [w for each in passing for w in each.warnings if w.code in DOUBT_CODES]
+        clause = sentences.under_these([w for w in doubts if w.requirement in (None, requirement.name)])
+        under = f" Where it holds, this is said {clause}." if clause else ""
+        yield Paragraph(f"The requirement '{requirement.name}' {'; it '.join(clauses)}.{under}")
 
 
 def conclusions(over: Over) -> list[Paragraph]:
@@ -129,9 +135,8 @@ def _short(requirement: Requirement) -> str:
 def new_warnings(assessment: Assessment, over: Over) -> list[Paragraph]:
     """Those that a limit stands under, and the mission does not."""
     found = (warning for limit in over.limits if limit.value for warning in limit.warnings)
-    found_at_points = (
-        w for _, each in over.points for w in each.warnings if w.code == "thin_prior" and not over.limits
-    )
+    passing = (each for _, each in over.points if "pass" in each.verdicts and not over.limits)
+    found_at_points = (w for each in passing for w in each.warnings if w.code in DOUBT_CODES)
     return [sentences.warning(w) for w in dict.fromkeys([*found, *found_at_points]) if w not in assessment.warnings]
 
 

@@ -1,8 +1,9 @@
 """The columns of a record file that give conditions: their units, and the signs that one went unread."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from pathlib import PurePath
 from typing import Self
 
 import numpy as np
@@ -10,16 +11,18 @@ import numpy as np
 from relcli.errors import InputError, Location
 from relcli.model.conditions import Condition
 from relcli.model.effects import Effects
+from relcli.model.mission import Setting
 from relcli.model.records import LastRow, Record
 from relcli.numerics.arrays import Array
 from relcli.study.files.cells import Cells
-from relcli.study.files.headings import Column, Header, bracketed, words_of
+from relcli.study.files.headings import Column, Header, Headings, bare, bracketed, words_of
+from relcli.study.files.numbers import possible_values
 from relcli.study.files.rows import Table
-from relcli.study.files.sheet import text_of
+from relcli.study.files.sheet import spaced, text_of
 from relcli.study.files.stresses import kind_of
 from relcli.study.files.units import is_measure
 from relcli.study.files.vocabulary import UNDER
-from relcli.study.reading.clock import is_time, is_unit
+from relcli.study.reading.clock import is_time, is_unit, split_unit
 from relcli.study.reading.measures import converted, temperature_scale
 from relcli.study.sections.conditions import level_key
 from relcli.study.sections.records import RecordReader
@@ -52,6 +55,13 @@ def _is_other_unit(word: str, unit: str) -> bool:
 def unit_doubts(header: Header, effects: Effects) -> Iterator[str]:
     for name, column in header.conditions.items():
         unit = effects.conditions[name].unit
+        # Several words in the brackets are a remark, like "set point".
+        if unit and not column.unit and len((unknown := bracketed(column.heading)).split()) == 1:
+            yield (
+                f"the column '{column.heading}' was read in {unit}, because '{unknown}' is no unit that relcli knows. "
+                f"Put the unit in the brackets, or below them in a row of units."
+            )
+            continue
         for word in () if column.unit else words_of(column.heading):
             if _is_other_unit(word, unit):
                 yield (
@@ -61,29 +71,69 @@ def unit_doubts(header: Header, effects: Effects) -> Iterator[str]:
 
 
 def doubts(tables: Sequence[tuple[Cells, Table]], records: Sequence[Record], reader: RecordReader) -> Iterator[str]:
-    """Of records that were left at a reference. `tables` are all that they were made from."""
+    """Of records that no column gave a value. `tables` are all that they were made from."""
     effects = reader.values.effects
     for name, condition in effects.conditions.items():
-        unstated = (record for record in records if name not in dict(record.conditions.under))
-        left = [r for r in unstated if name in effects.conditions_on(unit.type for unit in reader.taking_part(r))]
-        if not left or condition.reference is None:
+        column = next(filter(None, (cells.header.conditions.get(name) for cells, _ in tables)), None)
+        if column:
+            yield from _overruled(tables, name, column)
+        unread = [r for r in records if not (column and name in dict(r.conditions.under))]
+        unread = [r for r in unread if name in effects.conditions_on(unit.type for unit in reader.taking_part(r))]
+        if not unread or condition.reference is None:
             continue
-        taken = f"at the reference, {condition.label(condition.reference)}"
-        if column := next(filter(None, (cells.header.conditions.get(name) for cells, _ in tables)), None):
+        if not column:
+            used = {dict(record.conditions.under).get(name) for record in unread}
+            yield from _look_alikes(tables, condition, used, effects)
+            continue
+        place = f"{PurePath(unread[0].where.file).name}:{unread[0].where.line}"
+        yield (
+            f"nothing under '{column.heading}' gives the {name} of the record at {place}"
+            f"{f', or of {len(unread) - 1:,} more' if unread[1:] else ''}, so it was taken at the reference, "
+            f"{condition.label(condition.reference)}. Fill it in; or, if that is right, add "
+            f"`under: {{{name}: {condition.reference}}}` beside `file`."
+        )
+
+
+def _others(tables: Sequence[tuple[Cells, Table]]) -> Iterator[tuple[Headings, Table, Column]]:
+    for cells, table in tables:
+        yield from (
+            (cells.headings, table, other) for other in cells.header.others if not cells.headings.ignores(other)
+        )
+
+
+def _overruled(tables: Sequence[tuple[Cells, Table]], name: str, column: Column) -> Iterator[str]:
+    for headings, _, other in _others(tables):
+        if spaced(bare(other.heading)) == spaced(name):
             yield (
-                f"nothing under '{column.heading}' gives the {name} of the record at line {left[0].where.line}"
-                f"{f', or of {len(left) - 1:,} more' if left[1:] else ''}, so it was taken {taken}. Fill it in; or, "
-                f"if that is right, add `under: {{{name}: {condition.reference}}}` beside `file`."
+                f"the column '{other.heading}' had no effect, since '{column.heading}' gives the {name}. If that is "
+                f"right, add {headings.ignoring(other)}."
             )
-            continue
-        for cells, table in tables:
-            for other in cells.header.others:
-                if not cells.headings.ignores(other) and _may_hold(other, table, condition, effects):
-                    yield (
-                        f"the column '{other.heading}' had no effect, so every record was taken {taken}. If it gives "
-                        f"'{name}', add {cells.headings.mapping(**{name: other.heading})}; if not, add "
-                        f"{cells.headings.ignoring(other)}."
-                    )
+
+
+def _look_alikes(
+    tables: Sequence[tuple[Cells, Table]], condition: Condition, used: Collection[Setting | None], effects: Effects
+) -> Iterator[str]:
+    """`used` has the values that the study gave the records, and None where it gave none."""
+    taken = "as the study states"
+    if None in used:
+        taken = f"at the reference, {condition.label(condition.reference or 0.0)}"
+    for headings, table, other in _others(tables):
+        if _may_hold(other, table, condition, effects) and (None in used or _says_otherwise(other, table, used)):
+            yield (
+                f"the column '{other.heading}' had no effect, so every record was taken {taken}. If it gives "
+                f"'{condition.name}', add {headings.mapping(**{condition.name: other.heading})}; if not, add "
+                f"{headings.ignoring(other)}."
+            )
+
+
+def _says_otherwise(column: Column, table: Table, used: Collection[Setting | None]) -> bool:
+    """Whether a cell has none of the values used."""
+    levels = {level_key(value) for value in used if isinstance(value, str)}
+    for text in filter(None, {text_of(row[column.index]) for _, row in table.sample}):
+        numbers = possible_values(split_unit(text)[0], "")
+        if level_key(text) not in levels and not any(number in used for number in numbers):
+            return True
+    return False
 
 
 def _may_hold(column: Column, table: Table, condition: Condition, effects: Effects) -> bool:

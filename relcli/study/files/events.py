@@ -42,7 +42,7 @@ def read_event_log(cursor: Cursor, spec: FileSpec, request: Request, log: Opened
         cursor.refuse("An event log needs `ends`: how far each unit ran, failure or not.", f"Give {ENDS_REMEDY}.")
     check_one_unit(log)
     calendar, reading, is_last = reader.calendar, cursor.reading, folded(str(cursor["ends"].value)) == "last"
-    ends = Marks() if is_last else read_marks(cursor["ends"], request, bool(calendar.use))
+    ends = Marks() if is_last else read_marks(cursor["ends"], request, bool(calendar.use), log.header)
     starts = read_marks(cursor["starts"], request, False) if "starts" in cursor else Marks()
     if calendar.use and not (ends.file and ends.file.cells.dates):
         cause = f"{calendar.use} needs the date of the running as well as of the failures, and `ends` has no dates."

@@ -12,9 +12,10 @@ from relcli.study.files.cells import Cells, each_of
 from relcli.study.files.clues import names_units
 from relcli.study.files.condition_columns import LastRows
 from relcli.study.files.dated_rows import ORDERS
+from relcli.study.files.headings import Header, bare
 from relcli.study.files.opening import Opened, Request, open_table
 from relcli.study.files.rows import Row
-from relcli.study.files.sheet import Cell, folded, text_of
+from relcli.study.files.sheet import Cell, folded, spaced, text_of
 from relcli.study.files.spec import MetersSpec
 from relcli.study.files.vocabulary import METERS, UNDER
 from relcli.study.reading import fields
@@ -56,14 +57,19 @@ class Stretch:
     cause_at: Location | None = None
 
 
-def read_marks(stated: Cursor, request: Request, is_dated: bool) -> Marks:
+def read_marks(stated: Cursor, request: Request, is_dated: bool, log: Header | None = None) -> Marks:
+    """A heading that gives a condition in the `log` gives it here too."""
+
     def meter(cursor: Cursor) -> float:
         return cursor.read(lambda value: fields.time(value, cursor.reading.clock, zero=True))
 
     if "file" in stated:
         spec = stated.parse(MetersSpec)
         request = replace(request, layouts=[METERS], outcomes=None, date_order=spec.dates if is_dated else None)
-        return _from_a_file(open_table(stated, spec, request), spec)
+        opened = open_table(stated, spec, request)
+        if log and (shared := _shared_conditions(log, opened)):
+            opened = open_table(stated, spec.model_copy(update={"columns": {**spec.columns, **shared}}), request)
+        return _from_a_file(opened, spec)
     if isinstance(stated.value, dict):
         marks: dict[str, list[Mark]] = {}
         for name, entry in stated.entries("").items():
@@ -73,6 +79,19 @@ def read_marks(stated: Cursor, request: Request, is_dated: bool) -> Marks:
     if not str(stated.value)[:1].isdigit() and not str(stated.value).startswith((".", "-")):
         stated.refuse("This must say what each unit's meter read.", f"Give {ENDS_REMEDY} for `ends`.")
     return Marks(for_all=Mark("", meter(stated), stated.where, {}), are_plain=not _has_a_unit(stated.value))
+
+
+def _shared_conditions(log: Header, opened: Opened) -> dict[str, str]:
+    """By condition: the heading, without its unit, that the log reads and this file has left unread."""
+    header, headings = opened.header, opened.cells.headings
+    unread = {
+        spaced(bare(other.heading)): bare(other.heading) for other in header.others if not headings.ignores(other)
+    }
+    return {
+        name: unread[heading]
+        for name, column in log.conditions.items()
+        if name not in header.conditions and (heading := spaced(bare(column.heading))) in unread
+    }
 
 
 def _has_a_unit(value: object) -> bool:
