@@ -7,7 +7,9 @@ import numpy as np
 from relcli.numerics.arrays import Array
 
 _WIDE_GAP = 0.2  # of a bin's width
-_APART = 5.0  # bins that lie so many times their width apart are the settings of a test, and are kept whole
+_APART = (
+    2.5  # three or more bins that lie so many times their width apart are the settings of a test, and are kept whole
+)
 
 
 def bins_of(values: Array, most: int) -> list[slice]:
@@ -18,7 +20,7 @@ def bins_of(values: Array, most: int) -> list[slice]:
     while len(edges) <= most:
         widths = values[np.array(edges[1:]) - 1] - values[edges[:-1]]
         widest = int(widths.argmax())
-        if _APART * widths[widest] <= min((gaps[edge - 1] for edge in edges[1:-1]), default=0):
+        if len(widths) > 2 and _APART * widths[widest] <= min(gaps[edge - 1] for edge in edges[1:-1]):
             break
         start, stop = edges[widest : widest + 2]
         cut = start + 1 + int(gaps[start : stop - 1].argmax())
