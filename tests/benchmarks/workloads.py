@@ -178,10 +178,10 @@ def stored_ages(size=5_000):
     stated = study(
         {"round": beta(0.5, 0.5)},
         tests=[{"file": "log.csv", "of": "round"}],
-        conditions={"age": {"reference": 0, "mission": 15}},
-        effects={"ageing": {"of": "round", "condition": "age", "factor": span(0.9, 6), "per": 10}},
+        conditions={"storage": {"reference": 0, "mission": 15}},
+        effects={"ageing": {"of": "round", "condition": "storage", "factor": span(0.9, 6), "per": 10}},
     )
-    return stated, {"log.csv": table("age,result", ages, results)}
+    return stated, {"log.csv": table("storage,result", ages, results)}
 
 
 def oven_lifetimes(size=5_000):
