@@ -59,3 +59,12 @@ def test_a_latest_lot_that_phases_or_dates_contradict(key, values, expected):
     ]
     stated |= {"phases": [{"name": "DT"}, {"name": "OT"}]} if key == "phase" else {}
     assert is_warned_of(stated) == expected
+
+
+def test_growth_names_the_latest_lot_of_each_phase(cli, write):
+    stated = lots_study([50] * 2, [0, 5], scatter=(0.4, 0.6), mission="latest")
+    stated["phases"] = [{"name": "DT"}, {"name": "OT"}]
+    stated["tests"] = [test | {"phase": phase} for test, phase in zip(stated["tests"], ["DT", "OT"], strict=True)]
+    text = " ".join(cli("growth", write("s.yaml", stated), "--draws", 500).out.split())
+    assert "System reliability by phase" in text
+    assert "DT (lot L0) and OT (lot L1)" in text

@@ -35,6 +35,10 @@ def _row(result: PhaseResult) -> list[str]:
     ]
 
 
+def _lots_differ(growth: Growth) -> bool:
+    return len({sentences.under(result.assessment.study) for result in growth.phases if result.assessment}) > 1
+
+
 def growth_tables(growth: Growth) -> Iterator[Part]:
     level = sentences.level(growth.study)
     titles = ("Mean", "Most likely", f"{level} bound", f"{level} interval", "Planned", "On track")
@@ -43,6 +47,9 @@ def growth_tables(growth: Growth) -> Iterator[Part]:
         "Each row uses all records up to that phase. The bound is one-sided; on track is P(reliability > planned).",
         quiet=True,
     )
+    if _lots_differ(growth):
+        asked = [f"{r.phase.name}{sentences.under(r.assessment.study)}" for r in growth.phases if r.assessment]
+        yield Paragraph(f"Each row is of the lot that was latest then: {numbers.joined(asked, 20)}.", quiet=True)
     yield from (
         Paragraph(f"{result.phase.name}: {result.problem}", quiet=True) for result in growth.phases if result.problem
     )
@@ -93,7 +100,8 @@ def _document(growth: Growth) -> Iterator[Part]:
         )
     yield from sentences.headline(last.assessment)
     yield from sentences.warnings(last.assessment)
-    yield Heading(f"System reliability{sentences.at_time(study)}{sentences.under(study)} by phase")
+    under = "" if _lots_differ(growth) else sentences.under(study)
+    yield Heading(f"System reliability{sentences.at_time(study)}{under} by phase")
     yield from growth_tables(growth)
     assessed = [(result.phase, result.assessment) for result in growth.phases if result.assessment]
     for phase, assessment in assessed[:-1]:
