@@ -32,6 +32,11 @@ class Effect:
         """Whether its k is known at every value."""
         return not isinstance(self.law, Scatter) and all(p.known is not None for p in self.law.priors.values())
 
+    @property
+    def owners(self) -> tuple[str | None, ...]:
+        """The `kind` in the keys of its unknowns: each type, or None where they share them."""
+        return self.types if self.each else (None,)
+
     def is_a_lot(self, key: "EffectKey") -> bool:
         return key.level is not None and isinstance(self.law, Scatter)
 

@@ -7,9 +7,8 @@ import numpy as np
 from relcli.numerics.arrays import Array
 
 _WIDE_GAP = 0.2  # of a bin's width
-_APART = (
-    2.5  # three or more bins that lie so many times their width apart are the settings of a test, and are kept whole
-)
+# Three or more bins that lie so many times their width apart are the settings of a test, and are kept whole.
+_APART = 2.5
 
 
 def bins_of(values: Array, most: int) -> list[slice]:

@@ -9,6 +9,7 @@ from relcli.limits import MAX_LOTS, MAX_SWEPT_VALUES
 from relcli.model.conditions import Value
 from relcli.model.diagram import Diagram
 from relcli.model.effects import Effects
+from relcli.model.lots import lot_of
 from relcli.model.records import Opinion, Record
 from relcli.model.study import Requirement, Study
 from relcli.model.sweep import AGE, Sweep
@@ -80,7 +81,7 @@ def with_its_questions(
 
 
 def _lots(study: Study, name: str, records: Sequence[Record]) -> tuple[str, ...]:
-    found = tuple(dict.fromkeys(str(dict(r.conditions.under)[name]) for r in records if study.bears_on(r, name)))
+    found = tuple(dict.fromkeys(lot_of(r, name) for r in records if study.bears_on(r, name)))
     where = study.effects.conditions[name].where
     if len(found) > MAX_LOTS:
         cause = f"The records have {len(found):,} values of '{name}', past the limit of {MAX_LOTS:,}."

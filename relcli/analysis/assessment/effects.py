@@ -21,7 +21,7 @@ def reported_keys(study: Study, coverage: Coverage) -> list[EffectKey]:
 
 
 def _keys(effect: Effect, coverage: Coverage) -> Iterator[EffectKey]:
-    for kind in effect.types if effect.each else [None]:
+    for kind in effect.owners:
         yield from (EffectKey(effect.name, kind, level) for level in effect.law.priors)
         if isinstance(effect.law, Scatter) and effect.condition:
             lots = coverage.seen([kind] if kind else effect.types, effect.condition)

@@ -146,7 +146,7 @@ def contradicted_priors(results: Mapping[str, EffectResult]) -> Iterator[StudyWa
         for result in results.values()
         for key, moved in result.unknowns.items()
         if (prior := result.effect.law.priors.get(key.level)) and prior.known is None
-        if not (key.level and isinstance(result.effect.law, Scatter))
+        if not result.effect.is_a_lot(key)
     ]
     for effect, key, prior, median in stated:
         below = _below(prior, median or 0.0)

@@ -60,7 +60,7 @@ def _doubted_latest(study: Study, name: str, records: Sequence[Record]) -> Itera
 
 def _getting_worse(name: str, lots: Sequence[str], results: Sequence[EffectResult]) -> Iterator[StudyWarning]:
     """`scatter` takes a new lot for one more of the same, in no order."""
-    scatters = [(r, kind) for r in results for kind in (r.effect.types if r.effect.each else [None])]
+    scatters = [(r, kind) for r in results for kind in r.effect.owners]
     for result, kind in scatters:
         keys = [key for lot in lots if (key := EffectKey(result.effect.name, kind, lot)) in result.tested]
         factors = np.array([result.unknowns[key].posterior.median or 1.0 for key in keys])

@@ -1,6 +1,7 @@
 """The report's sections on conditions."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from relcli.analysis.findings import Assessment
 from relcli.analysis.report.curves import Curve
@@ -21,7 +22,7 @@ def condition_sections(dossier: Dossier) -> Iterator[Section]:
     for curve in dossier.curves:
         yield from _curve(assessment, curve)
     yield from effects.effect_table(assessment, everything=len(assessment.medians) <= 60)
-    yield from list(_lots(assessment))[:_MOST_LOT_CHARTS]
+    yield from islice(_lots(assessment), _MOST_LOT_CHARTS)
     yield from effects.evidence_tables(assessment, everything=len(assessment.evidence) <= 60)
     for name, plot in dossier.probability_plots.items():
         caption = (
@@ -54,7 +55,7 @@ def _lots(assessment: Assessment) -> Iterator[Picture]:
             continue
         ((_, value),) = study.effects.settled(study.mission.conditions, [effect.condition]).under
         asked = [level for level, _ in value.shares] if isinstance(value, Mix) else [str(value)]
-        for kind in effect.types if effect.each else [None]:
+        for kind in effect.owners:
             lots = [(str(key.level), result.unknowns[key].posterior) for key in keys if key.kind == kind]
             caption = (
                 f"The factor of {effect.name}{f' on {kind}' if kind else ''} for each {effect.condition}, in the order "

@@ -52,8 +52,7 @@ def _lots_asked(study: Study, result: EffectResult) -> list[str]:
 def _unseen_lots(study: Study, result: EffectResult) -> Iterator[str]:
     effect = result.effect
     for lot in _lots_asked(study, result):
-        kinds = effect.types if effect.each else [None]
-        if unseen := [kind for kind in kinds if EffectKey(effect.name, kind, lot) not in result.tested]:
+        if unseen := [kind for kind in effect.owners if EffectKey(effect.name, kind, lot) not in result.tested]:
             names = numbers.joined([kind for kind in unseen if kind] or list(effect.types), 6)
             yield f"No record of {names} is of {effect.condition} {lot}, which there counts as a new one."
 
