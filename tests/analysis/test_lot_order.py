@@ -68,3 +68,13 @@ def test_growth_names_the_latest_lot_of_each_phase(cli, write):
     text = " ".join(cli("growth", write("s.yaml", stated), "--draws", 500).out.split())
     assert "System reliability by phase" in text
     assert "DT (lot L0) and OT (lot L1)" in text
+
+
+def test_only_a_lot_with_no_record_is_said_to_count_as_new(cli, write):
+    stated = lots_study([50] * 2, [0, 5], scatter=(0.4, 0.6), mission="L1")
+    stated["components"]["b"], stated["system"] = stated["components"]["a"], {"series": ["a", "b"]}
+    stated["effects"]["batches"] |= {"of": "system", "each": True}
+    stated["effects"]["rework"] = {"of": "a", "condition": "lot", "factors": {"L0": 2}}
+    text = " ".join(cli("run", write("s.yaml", stated), "--draws", 500).out.split())
+    assert "No record of b is of lot L1" in text
+    assert "No record of a is" not in text

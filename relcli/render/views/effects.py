@@ -6,7 +6,7 @@ from relcli.analysis.findings import Assessment, ConditionEvidence, EffectResult
 from relcli.engine.summaries import finite
 from relcli.model.conditions import NEW
 from relcli.model.effects import EffectKey
-from relcli.model.laws import LogLinear
+from relcli.model.laws import LogLinear, Scatter
 from relcli.model.study import Study
 from relcli.render import numbers, sentences
 from relcli.render.document import Column, CsvRow, Heading, Paragraph, Part, Table
@@ -51,7 +51,7 @@ def _lots_asked(study: Study, result: EffectResult) -> list[str]:
 
 def _unseen_lots(study: Study, result: EffectResult) -> Iterator[str]:
     effect = result.effect
-    for lot in _lots_asked(study, result):
+    for lot in _lots_asked(study, result) if isinstance(effect.law, Scatter) else ():
         if unseen := [kind for kind in effect.owners if EffectKey(effect.name, kind, lot) not in result.tested]:
             names = numbers.joined([kind for kind in unseen if kind] or list(effect.types), 6)
             yield f"No record of {names} is of {effect.condition} {lot}, which there counts as a new one."
