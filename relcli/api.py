@@ -1,7 +1,7 @@
 """relcli from Python. What is here is a promise to later releases; everything else may change."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from os import PathLike
@@ -22,9 +22,8 @@ from relcli.model.sweep import Sweep
 from relcli.render.views.over import run_command_json
 from relcli.settings import DEFAULT_DRAWS, DEFAULT_SEED, Settings
 from relcli.study.load import as_it_stood, load_study
-from relcli.study.questions import asked_value, read_sweep
+from relcli.study.questions import asked_time, mission_value, read_sweep
 from relcli.study.reading import fields
-from relcli.study.reading.clock import Clock
 
 Quantity = Literal["posterior", "prior", "failure_probability", "mtbf", "failure_rate"]
 
@@ -108,7 +107,7 @@ def assess(
     if isinstance(study, Study) and as_of is not None:
         raise ValueError("dates are read with the study: give as_of to load, or give assess the file")
     study = study if isinstance(study, Study) else load(study, as_of=as_of)
-    times = tuple(fields.time(time, Clock(study.time_unit), zero=True) for time in at)
-    asked = [(name, asked_value(study, name, value)) for name, value in (under or {}).items()]
-    study = as_it_stood(replace(study, mission=study.mission.under(asked)), through)
+    times = tuple(asked_time(study, time) for time in at)
+    asked = tuple((name, mission_value(study, name, value)) for name, value in (under or {}).items())
+    study = as_it_stood(study.asked(asked), through)
     return Result(study, Settings(int(seed), int(draws), times), read_sweep(study, *over) if over else None)

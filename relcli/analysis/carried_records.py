@@ -105,7 +105,7 @@ def _by_age(study: Study, record: Record) -> list[Record]:
     if not isinstance(record, Lifetimes) or record.entries is None:
         return [record]
     mission = study.mission_of(record, 1.0)
-    duties = {mission.exposure(unit.usage).time for unit in study.taking_part(record) if unit.family.ages} or {1.0}
+    duties = {mission.exposure(unit).time for unit in study.taking_part(record) if unit.family.ages} or {1.0}
     if len(duties) > 1:
         cause = "These units entered at ages that no record in a study can state, since their members' duties differ."
         raise InputError.at(record.where, cause, "Build on this study with `extends`, which loses nothing.")

@@ -12,6 +12,7 @@ from relcli.model.conditions import Condition, Value
 from relcli.model.diagram import SYSTEM
 from relcli.model.effects import Effect, EffectKey
 from relcli.model.metrics import is_on_the_mission
+from relcli.model.segments import Leg
 from relcli.model.study import Requirement, Study
 from relcli.model.warnings import DOUBT_CODES, Acceptance, Code
 
@@ -44,6 +45,17 @@ class Importance:
     birnbaum: Estimate | None = None
     improvement: Estimate | None = None
     uncertainty_share: Estimate | None = None
+    risk_reduction: Estimate | None = None
+
+
+@dataclass(frozen=True)
+class SegmentResult:
+    leg: Leg
+    end: float
+    cumulative: Summary  # of getting through it and all before
+    cumulative_failure_probability: Summary
+    failure_share: Estimate | None = None  # of the missions that fail, those that end in it
+    gain: Estimate | None = None  # in the mission's reliability, if nothing failed or aged in it
 
 
 @dataclass(frozen=True)
@@ -156,6 +168,7 @@ class Assessment:
     method: str
     blocks: Mapping[str, BlockResult]
     requirements: tuple[RequirementResult, ...]
+    segments: tuple[SegmentResult, ...] = ()
     warnings: tuple[StudyWarning, ...] = ()
     populations: Mapping[str, Mapping[str, Summary]] = field(default_factory=dict)
     effects: Mapping[str, EffectResult] = field(default_factory=dict)

@@ -8,6 +8,7 @@ from relcli import progress
 from relcli.analysis.assessment.assess import assess
 from relcli.analysis.classical.crow_amsaa import CrowAmsaa, TooFewRecordsError, crow_amsaa
 from relcli.analysis.classical.figures import Classical, from_own_records
+from relcli.analysis.classical.segments import why_unlike_the_mission
 from relcli.analysis.classical.tallies import Tally
 from relcli.analysis.findings import Assessment
 from relcli.engine.estimates import Estimate
@@ -67,9 +68,11 @@ def growth(study: Study, settings: Settings) -> Growth:
     whole = [record for record in records if not record.seen.forced]
     # A change of conditions would pass for growth, or hide it.
     like = [record for record in whole if study.is_as_asked(SYSTEM, record)]
+    like = [record for record in like if not (record.legs and why_unlike_the_mission(study, record))]
     left_out = {
         "tested only part of the system": len(records) - len(whole),
-        "ran under other conditions than the mission's": len(whole) - len(like),
+        f"ran {'other segments, or ' if study.segments else ''}under other conditions than the mission's": len(whole)
+        - len(like),
     }
     notes = [f"It leaves out {count} of the records, which {why}." for why, count in left_out.items() if count]
     try:

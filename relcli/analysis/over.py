@@ -1,4 +1,4 @@
-"""The same question at each value of a condition, and the value up to which each requirement holds."""
+"""The same question at each value of a condition or a duration, and the value up to which each requirement holds."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +8,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from relcli.analysis.assessment.assess import Posteriors, assess_each, assess_from
+from relcli.analysis.diagnostics.acceptance import answered
 from relcli.analysis.diagnostics.checks import OtherQuestions
+from relcli.analysis.diagnostics.segment_checks import own_conditions
 from relcli.analysis.findings import Assessment, StudyWarning
 from relcli.engine.estimates import Estimate
 from relcli.engine.inference import Inference
@@ -55,6 +57,9 @@ class Over:
 def assess_over(study: Study, settings: Settings, sweep: Sweep | None) -> tuple[Assessment, Over | None]:
     posteriors = Posteriors.of(study, settings)
     assessment = assess_from(posteriors, settings)
+    if sweep and sweep.name not in study.asked_under:
+        notes = answered(study, own_conditions(study, (sweep.name,)))
+        assessment = replace(assessment, warnings=(*assessment.warnings, *notes))
     return assessment, over(posteriors, assessment, settings, sweep) if sweep else None
 
 
@@ -62,8 +67,11 @@ def over(posteriors: Posteriors, assessment: Assessment, settings: Settings, swe
     """All from the posterior that the assessment has."""
     study = assessment.study
     fewer = replace(settings, draws=max(settings.draws // _FEWER, settings.fewer_draws))
+    asked = [sweep.asked_at(study, value) for value in sweep.values]
+    if sweep.name in study.segments:
+        fewer = replace(fewer, at=tuple(time for time in fewer.at if all(time <= each.mission.time for each in asked)))
     others = OtherQuestions(assessment, Coverage.of(study), fewer)
-    found = assess_each(posteriors, [sweep.asked_at(study, value) for value in sweep.values], fewer)
+    found = assess_each(posteriors, asked, fewer)
     points = [
         Point(
             value,

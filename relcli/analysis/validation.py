@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from relcli.analysis.diagnostics.acceptance import answered
+from relcli.analysis.diagnostics.segment_checks import cannot_fail
 from relcli.analysis.diagnostics.study_checks import about_the_study
 from relcli.analysis.findings import StudyWarning
 from relcli.engine.inference import proper_inference
@@ -19,4 +21,4 @@ class Validated:
 def validate(path: str, study: Study) -> Validated:
     """Raises InputError for whatever is wrong with a study that reading it could not show."""
     proper_inference(study, Settings())
-    return Validated(path, study, about_the_study(study))
+    return Validated(path, study, (*answered(study, cannot_fail(study)), *about_the_study(study)))

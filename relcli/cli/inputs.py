@@ -14,7 +14,7 @@ from relcli.model.study import Study
 from relcli.model.sweep import Sweep
 from relcli.settings import Settings
 from relcli.study.load import as_it_stood, load_study
-from relcli.study.questions import asked_value, read_sweep
+from relcli.study.questions import asked_value, mission_value, read_sweep
 from relcli.study.reading import fields
 from relcli.study.reading.clock import Clock
 
@@ -40,7 +40,9 @@ def _named(option: str, text: str) -> tuple[str, str]:
     return name, value
 
 
-def condition_values(option: str, texts: Sequence[str] | None, study: Study) -> Under:
+def condition_values(
+    option: str, texts: Sequence[str] | None, study: Study, read: Callable[[Study, str, str], Value] = asked_value
+) -> Under:
     found: dict[str, Value] = {}
     for text in texts or ():
         name, value = _named(option, text)
@@ -48,7 +50,7 @@ def condition_values(option: str, texts: Sequence[str] | None, study: Study) -> 
             raise InputError.at(
                 NOWHERE, f"{option}: '{name}' is given twice.", "Give one value. For several, use --over."
             )
-        found[name] = option_value(f"{option} {text}", value, partial(asked_value, study, name))
+        found[name] = option_value(f"{option} {text}", value, partial(read, study, name))
     return under(found)
 
 
@@ -78,5 +80,4 @@ def open_study(
     if through is not None and as_of is None:
         # A mistake in a later phase is still a mistake.
         proper_inference(study, Settings())
-    study = replace(study, mission=study.mission.under(condition_values("--under", asked, study)))
-    return as_it_stood(study, through)
+    return as_it_stood(study.asked(condition_values("--under", asked, study, mission_value)), through)

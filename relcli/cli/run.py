@@ -1,3 +1,4 @@
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -36,11 +37,12 @@ def run(
     from relcli.analysis.assessment.joint_draws import check_size, joint_hazards, reliabilities
     from relcli.analysis.over import assess_over
     from relcli.cli.files import check_target, write_file
-    from relcli.cli.inputs import open_study, sweep_value, time_value
+    from relcli.cli.inputs import open_study, option_value, sweep_value
     from relcli.render.views.over import run_views
+    from relcli.study.questions import asked_time
 
     study = open_study(path, through, level, as_of, under)
-    settings = Settings(seed, draws, tuple(time_value("--at", text, study, zero=True) for text in at or ()))
+    settings = Settings(seed, draws, tuple(option_value("--at", text, partial(asked_time, study)) for text in at or ()))
     if save_draws:
         check_target(save_draws, (file.path for file in study.files))
         check_size(study, settings)

@@ -16,6 +16,7 @@ from relcli.engine.tails.moments import Emphasis, Tails
 from relcli.errors import InputError
 from relcli.model.graph import Node, in_order
 from relcli.model.life_table import CELLS
+from relcli.model.likelihood.varied import has_axes
 from relcli.model.metrics import limit, requirement_node
 from relcli.model.quantities import Quantities
 from relcli.model.study import Requirement, Study
@@ -39,7 +40,7 @@ class Inference:
     @classmethod
     def of(cls, study: Study, seed: int) -> "Inference":
         """With lifetimes thinned as far as the posterior itself shows to be harmless."""
-        has_numbers = any(condition.is_numeric for condition in study.effects.conditions.values())
+        has_numbers = has_axes(study)
         pilot: dict[str, Array] = {}
         # Tables over conditions are first thinned roughly, and then again for the posterior that this gave.
         for cells in (CELLS[0], *CELLS) if has_numbers else CELLS:
@@ -76,7 +77,7 @@ class Inference:
                 )
 
     def asking(self, study: Study) -> "Inference":
-        """The same posterior, for a study that differs only in its mission's conditions and in its requirements."""
+        """The same posterior, for a study that differs only in its mission and in its requirements."""
         other = copy.copy(self)
         other.study, other.quantities = study, self.quantities.asking(study)
         return other

@@ -1,7 +1,7 @@
 """Which values of the conditions the records cover, and so which unknowns of the effects they test."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -26,10 +26,20 @@ def each_level(study: Study, block: str, mission: Mission) -> Iterator[Condition
     return (settled.with_values(levels.items()) for levels, _ in combinations(settled.mixes))
 
 
+def stretches(study: Study, block: str, mission: Mission, absent: Collection[str] = ()) -> list[tuple[str, Mission]]:
+    """Each type that a block's figures depend on, with each of the missions whose conditions act on it."""
+    found: dict[tuple[str, Mission], None] = {}
+    for unit, stretch in study.wear(block, mission, absent):
+        found[unit.type, stretch] = None
+        if mission.legs and unit.family.ages and stretch.exposure(unit).age:
+            found[unit.type, mission.steady(unit.name)] = None
+    return list(found)
+
+
 def keys_in(study: Study, block: str, mission: Mission) -> Iterator[tuple[str, EffectKey, Setting | None]]:
     """What a block's figures in a mission depend on, each with its type and its condition's value."""
-    for kind in dict.fromkeys(member.type for member in study.members(block)):
-        for conditions in each_level(study, kind, mission) if study.effects.on(kind) else ():
+    for kind, stretch in stretches(study, block, mission):
+        for conditions in each_level(study, kind, stretch) if study.effects.on(kind) else ():
             yield from ((kind, key, value) for key, value in study.effects.keys(kind, conditions))
 
 
@@ -46,14 +56,14 @@ class Coverage:
         tested: set[EffectKey] = set()
         redesigned = {name: study.design(name)[0] for name in study.components} if study.effects else {}
         for record in study.records if study.effects else ():
-            conditions = study.mission_of(record).conditions
-            for unit in study.taking_part(record) if is_evidence(study, record) else ():
-                tested.update(key for key, _ in study.effects.keys(unit.type, conditions))
-                for name, value in conditions.under:
-                    if name in study.conditions_on(unit.name) and isinstance(value, float | str):
-                        values[unit.type, name][value] = None
-                        if record.phase >= redesigned[unit.name]:
-                            present[unit.type, name][value] = None
+            tried = stretches(study, record.of, study.mission_of(record), record.seen.forced)
+            for kind, stretch in tried if is_evidence(study, record) else ():
+                tested.update(key for key, _ in study.effects.keys(kind, stretch.conditions))
+                for name, value in stretch.conditions.under:
+                    if name in study.conditions_on(kind) and isinstance(value, float | str):
+                        values[kind, name][value] = None
+                        if record.phase >= redesigned[kind]:
+                            present[kind, name][value] = None
         # One lot cannot show how lots differ.
         lots = [key for key in tested if isinstance(study.effects.by_name[key.effect].law, Scatter)]
         firsts = {key._replace(level=None): key for key in lots}

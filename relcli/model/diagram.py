@@ -46,6 +46,7 @@ class Network:
 
 
 Block: TypeAlias = str | AtLeast | Copies | Standby | Network
+NOTHING = AtLeast(0, ())  # what a segment needs if it has no `needs`
 
 
 def mentions(block: Block, units: int = 1, copied: bool = False) -> Iterator[tuple[str, int, bool]]:
@@ -84,6 +85,8 @@ def members_of(block: Block) -> tuple[Block, ...]:
 def kind_of(block: Block) -> str:
     """How a block combines its members, in a few words."""
     match block:
+        case AtLeast(0):
+            return "needs nothing"
         case AtLeast(need, members):
             return "series" if need == len(members) else "parallel" if need == 1 else f"{need} of {len(members)}"
         case Copies(count, need):
@@ -113,9 +116,14 @@ def describe_block(block: Block) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Diagram:
-    """The subsystems and SYSTEM by name, without cycles. Any other name is a component."""
+    """The subsystems and SYSTEM by name, without cycles. Any other name is a component.
+
+    In a mission in segments, each segment is the block that it needs, and SYSTEM is their series. That says which units
+    take part and which are fatal from the start. It is not the mission's logic, which also asks when each is needed.
+    """
 
     blocks: Mapping[str, Block]
+    segments: tuple[str, ...] = ()
 
     def members(self, name: str) -> tuple[str, ...]:
         """The names that a block's own definition uses."""

@@ -5,6 +5,8 @@ likelihood and everything that is reported are nodes of one graph, so that the s
 what a move touches.
 """
 
+import heapq
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,7 +17,7 @@ from typing import Any, Self
 import numpy as np
 
 from relcli.errors import NOWHERE, Location
-from relcli.model.operations import Add, Multiply, Operation, Times, Value
+from relcli.model.operations import Add, Multiply, Operation, Since, Times, Value
 from relcli.model.priors.base import Prior
 from relcli.numerics.arrays import Array
 
@@ -133,6 +135,33 @@ def product(first: Node, second: Node) -> Node:
         if isinstance(factor, Constant) and np.isfinite(factor.value).all():
             return scale(node, factor.value.item())
     return apply(Multiply(), first, second)
+
+
+def increase(later: Sequence[Node], earlier: Sequence[Node]) -> Node:
+    """From one sum of hazards to a larger one.
+
+    What both hold is cancelled, which keeps the digits of a short segment after a long one, and keeps a series linear.
+    """
+    weights: defaultdict[Node, float] = defaultdict(float)
+    for nodes, sign in ((later, 1), (earlier, -1)):
+        for node in nodes:
+            weights[node] += sign
+    pending = sorted((-node.serial, node) for node in weights)
+    while pending:
+        node = heapq.heappop(pending)[1]
+        if weights[node] and node.coefficient is not None:
+            weight = weights.pop(node) * node.coefficient
+            for source in node.inputs:
+                if source not in weights:
+                    heapq.heappush(pending, (-source.serial, source))
+                weights[source] += weight
+    constants = [node for node in weights if isinstance(node, Constant)]
+    known = sum(weight * node.value.item() for node in constants if (weight := weights.pop(node)))
+    if known:
+        # A hazard that was infinite already leaves nothing to get through.
+        weights[Constant(math.inf if math.isnan(known) else abs(known))] = -1 if known < 0 else 1
+    more, less = ([scale(node, sign * w) for node, w in weights.items() if sign * w > 0] for sign in (1, -1))
+    return apply(Since(), total(more), total(less)) if less else total(more)
 
 
 def series_weights(node: Node) -> dict[Unknown, float] | None:

@@ -82,6 +82,12 @@ class Mtbf(Metric):
         return 1 / value if value else math.inf
 
     def why_missing(self, quantities: Quantities, block: str) -> tuple[str, str] | None:
+        diagram = quantities.study.diagram
+        if diagram.segments and block == SYSTEM:
+            return "A mission in segments has no MTBF.", "Name a segment with `of`, or require a `reliability`."
+        if block in diagram.segments and not quantities.failure_rate(block):
+            cause = f"'{block}' has no MTBF: a segment has one where it needs a series of exponentials, and runs them."
+            return cause, "State the requirement as a `reliability`."
         if quantities.has_constant_rate(quantities.logic.works(block)):
             return None
         return (
@@ -110,4 +116,4 @@ def is_on_the_mission(study: Study, requirement: Requirement) -> bool:
     """Whether it is on the headline figure: the system's reliability over the mission."""
     is_reliability = (requirement.of, requirement.metric) == (SYSTEM, Reliability.name)
     asked, mission = study.mission_for(requirement), study.mission
-    return is_reliability and asked.time == mission.time and study.values_for(SYSTEM, asked) == study.values_for(SYSTEM)
+    return is_reliability and asked.time == mission.time and study.are_alike(SYSTEM, asked, mission)

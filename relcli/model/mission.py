@@ -4,12 +4,13 @@ Nodes are cached, and records pooled, by these values whole. A field that is add
 differs in it, with no key to update.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
-from typing import Self, TypeAlias
+from typing import Protocol, Self, TypeAlias
 
 from relcli.model.conditions import Asked, Mix
 from relcli.model.graph import Constant, Node, scale
+from relcli.model.segments import Leg, Segment, Target, begun_by, ends
 
 Setting: TypeAlias = Asked | Node  # a node is a placeholder, to evaluate many values of a number at once
 
@@ -41,6 +42,14 @@ class Usage:
         return {key: value for key, value in asdict(self).items() if value != getattr(usual, key)}
 
 
+class Unit(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def usage(self) -> Usage: ...
+
+
 @dataclass(frozen=True)
 class Exposure:
     """What one unit goes through."""
@@ -65,23 +74,75 @@ class Mission:
     is_bench_test: bool = False  # of a component itself: one demand, and no duty cycle
     clock: Node | None = None  # a placeholder for the time, to evaluate many lifetimes at once
     since: Node | None = None  # with `clock`: a placeholder for the time at which all units were still working
+    legs: tuple[Leg, ...] = ()  # if it is in segments; `time` is then their sum
+    segment: Segment | None = None  # if it is just that one, whose duties and demands replace the units' own
 
     def at(self, time: float | None) -> Self:
-        """Of another length, if one is given."""
-        return self if time is None else replace(self, time=time, clock=None, since=None)
+        """Of another length, if one is given. One in segments can only be cut short."""
+        if time is None:
+            return self
+        return self.flying(begun_by(self.legs, time)) if self.legs else replace(self, time=time, clock=None, since=None)
+
+    def flying(self, legs: tuple[Leg, ...]) -> Self:
+        return replace(self, legs=legs, time=ends(legs)[-1])
+
+    def until(self, index: int) -> Self:
+        """To the end of that leg."""
+        return self.flying(self.legs[: index + 1])
+
+    def leg_of(self, name: str) -> int | None:
+        return next((index for index, leg in enumerate(self.legs) if leg.name == name), None)
+
+    def only(self, leg: Leg) -> Self:
+        """That leg as a mission of its own."""
+        alone = replace(self, legs=(), segment=leg.segment).under(leg.under)
+        return alone.over(leg.length) if isinstance(leg.length, Node) else alone.at(leg.length)
+
+    def steady(self, block: str) -> Self:
+        """What a block's failure rate is for: a segment's own leg, or else the units' own duties and the conditions."""
+        index = self.leg_of(block)
+        return replace(self, legs=()) if index is None else self.only(self.legs[index])
 
     def under(self, values: Iterable[tuple[str, Setting]]) -> Self:
-        """With other values for some conditions."""
+        """With other values for some conditions, but for the legs that have their own."""
         return replace(self, conditions=self.conditions.with_values(values))
+
+    def wholly_under(self, values: Iterable[tuple[str, Setting]]) -> Self:
+        """In every leg too."""
+        stated = dict(values)
+        legs = (replace(leg, under=tuple(own for own in leg.under if own[0] not in stated)) for leg in self.legs)
+        return replace(self.under(stated.items()), legs=tuple(legs))
+
+    @property
+    def settings(self) -> dict[str, Setting]:
+        """The conditions' values and the legs' lengths. No condition has the name of a segment."""
+        return dict(self.conditions.under) | {leg.name: leg.length for leg in self.legs}
+
+    def with_settings(self, values: Mapping[str, float | Node]) -> Self:
+        legs = tuple(replace(leg, length=values.get(leg.name, leg.length)) for leg in self.legs)
+        changed = self.under((name, value) for name, value in values.items() if self.leg_of(name) is None)
+        return changed.flying(legs) if legs else changed
 
     def over(self, clock: Node, since: Node | None = None) -> Self:
         return replace(self, time=1.0, clock=clock, since=since)
 
     def on_the_bench(self) -> Self:
         """For a new component, tested on its own."""
-        return replace(self, age=0.0, is_bench_test=True)
+        return replace(self, age=0.0, is_bench_test=True, legs=(), segment=None)
 
-    def exposure(self, usage: Usage) -> Exposure:
-        duty, demands = (1.0, 1.0) if self.is_bench_test else (usage.duty, usage.demands)
+    def wearing(self, target: Target) -> list[Self]:
+        """The legs in which it can fail, each as a mission."""
+        legs = [leg for leg in self.legs if target in leg.worn]
+        return [self.only(leg) for leg in (legs[:1] if legs and target in legs[0].segment.switches else legs)]
+
+    def exposure(self, unit: Unit, is_common: bool = False) -> Exposure:
+        """Of a unit, or of the common event of its type. Over legs it is their sum, whatever their conditions."""
+        usage, target = unit.usage, Target(unit.name, is_common)
         age = usage.age if self.age is None else self.age
+        if self.legs:
+            parts = [leg.exposure(unit, is_common) for leg in self.wearing(target)]
+            return Exposure(sum(p.time for p in parts), age, sum(p.demands for p in parts), self.conditions)
+        duty, demands = (1.0, 1.0) if self.is_bench_test else (usage.duty, usage.demands)
+        if self.segment:
+            duty, demands = self.segment.duties.get(target, 0.0), self.segment.demands.get(target, 0.0)
         return Exposure(duty * self.time, age, demands, self.conditions, self.clock)

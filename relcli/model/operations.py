@@ -62,6 +62,12 @@ class Multiply(Operation):
 
 
 @dataclass(frozen=True)
+class Divide(Operation):
+    def __call__(self, first: Array, second: Array) -> Array:
+        return first / second
+
+
+@dataclass(frozen=True)
 class Row(Operation):
     """One of several parameters."""
 

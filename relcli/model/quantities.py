@@ -1,82 +1,80 @@
-"""A study's unknowns, and the nodes that give any block's hazard from them."""
+"""The nodes that give any block's hazard, from those of its units."""
 
 import copy
-from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Literal, NamedTuple
+from collections.abc import Mapping, Sequence
+from functools import partial
 
-from relcli.errors import Location
 from relcli.model.conditions import combinations
 from relcli.model.diagram import SYSTEM
-from relcli.model.effects import EffectKey
-from relcli.model.families.base import Parameter
-from relcli.model.graph import Constant, Node, Unknown, apply, natural, product, scale, total
-from relcli.model.laws import Regression, Scatter
+from relcli.model.graph import Constant, Node, apply, increase, scale, total
 from relcli.model.life_table import CELLS
-from relcli.model.mission import Conditions, Mission
-from relcli.model.operations import Mixed, Multiply, Operation, Since, ToFailureProbability
-from relcli.model.priors.base import Prior
-from relcli.model.priors.conjugate import UNIFORM_SYSTEM, Gamma
-from relcli.model.priors.lots import Lot, Spread
-from relcli.model.records import Readings, Record
-from relcli.model.structure.formula import FAILS, WORKS, Event, Formula, Known, Paths
-from relcli.model.structure.gates import Gate, KOutOfN
+from relcli.model.mission import Mission
+from relcli.model.operations import Mixed
+from relcli.model.records import Record
+from relcli.model.segments import Target
+from relcli.model.structure.checks import Check
+from relcli.model.structure.formula import FAILS, WORKS, Event, Formula, Known, Lasts, Paths, Suffices
+from relcli.model.structure.gates import Gate, KOutOfN, Spares
 from relcli.model.structure.logic import shared_logic
-from relcli.model.study import Component, Study
+from relcli.model.study import Study
+from relcli.model.units import Units
 from relcli.numerics.arrays import Array
 
 
-class Design(NamedTuple):
-    """A component type as built in some phases."""
-
-    prior: Prior  # with everything that depends on the rest of the study filled in
-    parameters: Node
-
-
-class Owner(NamedTuple):
-    """What an unknown belongs to."""
-
-    role: Literal["design", "fix", "common cause", "population", "effect"]
-    name: str  # of the component type, the population or the effect
-    phase: int | None = None  # of the redesign (−1 for the original), or of the fix
-    effect: EffectKey | None = None  # of the effect
-
-    @property
-    def key(self) -> str:
-        """Names its stream of random numbers. Another text would give every seed other draws."""
-        parts = (None if self.role == "design" else self.role, self.name, self.phase, self.effect)
-        return repr(tuple(part for part in parts if part is not None))
-
-
-class Quantities:
-    """Nodes are made on demand and only once, so equal quantities are the same node."""
-
+class Quantities(Units):
     def __init__(self, study: Study, cells: int = CELLS[0], pilot: Mapping[str, Array] | None = None) -> None:
-        self.study = study
+        super().__init__(study)
         self.cells = cells  # how finely its lifetimes are to be tabulated
         self.pilot = pilot or {}  # draws of unknowns, by their keys, at which tables over conditions are to be exact
+        self._certain = Constant(0.0)
         events = tuple(
             (unit.name, unit.common_cause.decompose(unit.name, unit.type))
             for unit in study.components.values()
             if unit.common_cause
         )
         self.logic = shared_logic(study.diagram, events, tuple(study.places.items()))
-        self.unknowns: dict[Unknown, Owner] = {}
-        self._nodes: dict[Hashable, Node] = {}
-        self._unit_counts: dict[int, int] = {}
-        self._designs: dict[Owner, Design] = {}
-        self._under: dict[Hashable, tuple[Node, Node | None]] = {}
 
     def asking(self, study: Study) -> "Quantities":
-        """With the same nodes, for a study that differs only in its mission's conditions and in its requirements."""
+        """With the same nodes, for a study that differs only in its mission and in its requirements."""
         other = copy.copy(self)
         other.study = study
         return other
 
     def block(self, name: str, mission: Mission | None = None) -> Node:
         """A block's cumulative hazard, by default over the study's mission."""
-        return self.hazard(self.logic.works(name), mission or self.study.mission, name)
+        mission = mission or self.study.mission
+        if mission.legs and name in self.study.diagram.segments:
+            index = mission.leg_of(name)
+            return self._certain if index is None else self.in_leg(mission, self.logic.needs(mission.legs[: index + 1]))
+        return self.hazard(self.formula(name, mission), mission, name)
+
+    def formula(self, name: str, mission: Mission, replaced: Mapping[str, Formula] | None = None) -> Formula:
+        """That a block works at the end; or that a mission in segments has had all that it needs."""
+        if mission.legs and name == SYSTEM:
+            return self.logic.all_of(mission.legs, self.logic.needs(mission.legs, replaced))
+        return self.logic.works(name, replaced)
+
+    def in_leg(self, mission: Mission, checks: Sequence[Check]) -> Node:
+        """The hazard that the last check is failed, given that the others were passed."""
+        *earlier, last = checks
+        formulas = [self.logic.all_of(mission.legs, each) for each in (checks, earlier)]
+        # A difference of two equal hazards would be rounding, and not 0.
+        if (
+            self.logic.tree(self.logic.all_of(mission.legs, earlier, last), SYSTEM) is FAILS
+            and formulas[1] is not FAILS
+        ):
+            return self._certain
+        later, before = (self._in_series(formula, mission) for formula in formulas)
+        return self._increase(later, before)
+
+    def _in_series(self, formula: Formula, mission: Mission) -> list[Node]:
+        """Hazards whose sum is the formula's."""
+        if self.unmixed(formula, mission)[0][1:]:
+            return [self.hazard(formula, mission, SYSTEM)]
+        return [self.hazard(part, mission, SYSTEM) for part in self.logic.tree(formula, SYSTEM).series_members()]
+
+    def _increase(self, later: Sequence[Node], earlier: Sequence[Node]) -> Node:
+        return self._once((increase, tuple(later), tuple(earlier)), lambda: increase(later, earlier))
 
     def hazard(self, formula: Formula, mission: Mission, name: str) -> Node:
         """`name` is the block to blame if the formula is too tangled."""
@@ -110,25 +108,49 @@ class Quantities:
                     node = self._event(operator, mission)
                 case Known():
                     node = Constant(operator.hazard)
+                case Lasts(unit, since, until):
+                    node = self._between(unit, mission, since, until)
+                case Suffices(unit, legs, gate):
+                    steps = tuple(map(partial(self._between, unit, mission), [None, *legs], legs))
+                    node = self._once((gate, steps), lambda: apply(gate, *steps))
                 case Gate():
                     members = tuple(self.of_tree(member, mission) for member in tree.members)
+                    if mission.legs and isinstance(operator, Spares):
+                        members = self._standby_by_leg(tree, mission) or members
                     node = self._once((operator, members), lambda: operator.node(members))
                 case Paths():
                     raise TypeError("a tree has a decision diagram in place of each network")
             self._nodes[tree, mission] = node
         return self._nodes[tree, mission]
 
+    def _between(self, tree: Formula, mission: Mission, since: int | None, until: int) -> Node:
+        """A module's hazard from the end of one leg to that of another."""
+        end = self.of_tree(tree, mission.until(until))
+        return end if since is None else self._increase([end], [self.of_tree(tree, mission.until(since))])
+
+    def _standby_by_leg(self, tree: Formula, mission: Mission) -> tuple[Node, ...]:
+        """The unit's and the switch's hazards in each leg that it runs in; or one pair, if the switch is alike."""
+        unit, switch = tree.members
+        (event,) = unit.events()
+        legs = mission.wearing(Target(event.name))
+        switches = [self.of_tree(switch, leg) for leg in legs]
+        if switches and (len(set(switches)) == 1 or not switch.support):
+            return self.of_tree(unit, mission), switches[0]
+        return tuple(node for leg, each in zip(legs, switches, strict=True) for node in (self.of_tree(unit, leg), each))
+
     def as_tested(self, record: Record) -> Formula:
         """That a record's block works, without the parts that were absent."""
         absent = {name: WORKS if works else FAILS for name, works in record.seen.forced.items()}
-        return self.logic.works(record.of, absent)
+        return self.formula(record.of, self.study.mission_of(record), absent)
 
     def failure_rate(self, name: str, mission: Mission | None = None) -> Node | None:
         """Of an exponential component on its own clock, or of a series of them on the mission's."""
-        mission = mission or self.study.mission
-        return self.rate(
-            self.logic.works(name), mission.on_the_bench() if name in self.study.components else mission, name
-        )
+        study, mission = self.study, (mission or self.study.mission).steady(name)
+        if study.diagram.segments and name == SYSTEM:
+            return None
+        if mission.segment and not any(mission.at(1.0).exposure(unit).time for unit in study.members(name)):
+            return None
+        return self.rate(self.logic.works(name), mission.on_the_bench() if name in study.components else mission, name)
 
     def rate(self, formula: Formula, mission: Mission, name: str) -> Node | None:
         if not self.has_constant_rate(formula):
@@ -158,170 +180,3 @@ class Quantities:
             )
             for part in formula.series_members()
         )
-
-    def design(self, name: str, phase: int | None = None) -> Design:
-        since, component = self.study.design(name, phase)
-        owner = Owner("design", component.name, since)
-        if owner not in self._designs:
-            prior = component.prior.within(_Context(self, component, since))
-            prior = component.family.with_readings(prior, self._readings.get(owner, []))
-            label = component.name if since < 0 else f"{component.name} (design of {self.study.phases[since].name})"
-            self._designs[owner] = Design(prior, self._declare(owner, label, prior, component.prior_where))
-        return self._designs[owner]
-
-    def parameters(self, name: str) -> dict[str, Parameter | None]:
-        """Under the mission's conditions. None for one that differs between the levels of a mix."""
-        study, prior = self.study, self.design(name).prior
-        family, conditions = study.components[name].family, study.exposure(study.components[name]).conditions
-        if not conditions.mixes:
-            parameters, fixes = self._in_service(name, conditions)
-            return dict(family.parameters(parameters, prior, fixes))
-        at_reference = family.parameters(self.design(name).parameters, prior, self.left_by_fixes(name))
-        return {key: None if parameter.is_a_time else parameter for key, parameter in at_reference.items()}
-
-    def effect(self, key: EffectKey) -> Node:
-        """An effect's parameter, or one level's factor."""
-        effect = self.study.effects.by_name[key.effect]
-        label = " ".join(filter(None, [key.effect, key.kind and f"on {key.kind}", key.level and f"({key.level})"]))
-        owner, law = Owner("effect", key.effect, effect=key), effect.law
-        if not isinstance(law, Scatter):
-            return self._declare(owner, label, law.priors[key.level], effect.where)
-        if key.level is None:
-            return self._declare(owner, label, Spread(law.prior), effect.where)
-        sd = self.effect(key._replace(level=None))
-        prior = Lot(sd.value.item() if isinstance(sd, Constant) else None)
-        return self._declare(owner, label, prior, effect.where, tuple(sd.unknowns))
-
-    def factor(self, name: str, conditions: Conditions) -> Node | None:
-        """A component's k under conditions that are settled and no mix, if any effect acts there."""
-        effects, k = self.study.effects, None
-        for key, value in effects.keys(self.study.components[name].type, conditions):
-            node, law = self.effect(key), effects.by_name[key.effect].law
-            k = self._times(k, self._regressed(law, node, value) if isinstance(law, Regression) else node)
-        return k
-
-    def _regressed(self, law: Regression, parameter: Node, value: object) -> Node:
-        assert isinstance(value, float | Node)
-        at = value if isinstance(value, Node) else Constant(value)
-        return self._once((law, parameter, value), lambda: apply(law, parameter, at))
-
-    def _in_service(self, name: str, conditions: Conditions) -> tuple[Node, Node | None]:
-        """A type's parameters under some conditions, and the factor on its failures that is still to be applied."""
-        unit, k = self.study.components[name], self.factor(name, conditions)
-        parameters, fixes = self.design(name, conditions.phase).parameters, self.left_by_fixes(name, conditions.phase)
-        if k and (parameters, fixes, k) not in self._under:
-            self._under[parameters, fixes, k] = unit.family.under(parameters, fixes, k)
-        return self._under[parameters, fixes, k] if k else (parameters, fixes)
-
-    def own_hazard(self, name: str) -> Node:
-        """Of one demand, or one unit of time, of a type that has no other parameter; with its fixes and no effect."""
-        return self.study.components[name].family.with_factor(self.design(name).parameters, self.left_by_fixes(name))
-
-    def effectiveness(self, name: str, phase: int) -> Node:
-        """−ln of the effectiveness of a component's fix in a phase."""
-        kind, step = self.study.components[name].type, self.study.phases[phase]
-        change = step.changes[kind]
-        assert change.effectiveness
-        label = f"{kind} (fix in {step.name})"
-        return self._declare(Owner("fix", kind, phase), label, change.effectiveness, change.where)
-
-    def common_cause(self, name: str) -> Node:
-        """The parameters of the common-cause model of a component's type."""
-        kind = self.study.components[self.study.components[name].type]
-        assert kind.common_cause
-        label = f"{kind.name} (common cause)"
-        return self._declare(Owner("common cause", kind.name), label, kind.common_cause.prior, kind.where)
-
-    def share(self, event: Event) -> Node | None:
-        """Of its unit's failures; None for an event that is all of them."""
-        model = self.study.components[event.name].common_cause if event.part else None
-        return self._apply(model.share(event), self.common_cause(event.name)) if model else None
-
-    def population(self, name: str) -> Node:
-        prior, where = self.study.populations[name], self.study.population_places.get(name, self.study.where)
-        return self._declare(Owner("population", name), f"population {name}", prior, where)
-
-    def left_by_fixes(self, name: str, phase: int | None = None) -> Node | None:
-        """The product of 1 − effectiveness over the fixes to the current design, if it has had any."""
-        factor: Node | None = None
-        for index, change in self.study.changes(name, phase):
-            if change.effectiveness:
-                factor = self._times(factor, self._apply(ToFailureProbability(), self.effectiveness(name, index)))
-            else:
-                factor = None
-        return factor
-
-    def uniform_system_units(self, phase: int) -> int:
-        """As the design stood in a phase: redesigning one component must not move the priors of the others."""
-        study = self.study
-        if phase not in self._unit_counts:
-            units = study.diagram.units(SYSTEM)
-            sharing = (name for name in study.components if UNIFORM_SYSTEM in study.design(name, phase)[1].prior.parts)
-            self._unit_counts[phase] = max(sum(units[name] for name in sharing), 1)
-        return self._unit_counts[phase]
-
-    def _event(self, event: Event, mission: Mission) -> Node:
-        if mission.clock and mission.since:
-            end, start = (self._event(event, mission.over(clock)) for clock in (mission.clock, mission.since))
-            return self._once((Since(), end, start), lambda: apply(Since(), end, start))
-        unit = self.study.components[event.name]
-        exposure = self.study.exposure(unit, mission)
-
-        def make() -> Node:
-            parameters, factor = self._in_service(unit.name, exposure.conditions)
-            if share := self.share(event):
-                factor = self._times(factor, share)
-            return unit.family.hazard(parameters, exposure, factor)
-
-        # Units of one type that go through the same have the same hazard.
-        return self._once((replace(event, name=unit.type), exposure), make)
-
-    def _declare(
-        self, owner: Owner, name: str, prior: Prior, where: Location, parents: tuple[Unknown, ...] = ()
-    ) -> Node:
-        def make() -> Node:
-            if (known := prior.known) is not None:
-                return Constant(known)
-            population = self.population(prior.population_name).unknowns if prior.population_name else ()
-            unknown = Unknown(owner.key, name, prior, where, (*parents, *population))
-            self.unknowns[unknown] = owner
-            return natural(unknown)
-
-        return self._once(owner, make)
-
-    @cached_property
-    def _readings(self) -> dict[Owner, list[tuple[Readings, float]]]:
-        study = self.study
-        found: dict[Owner, list[tuple[Readings, float]]] = {}
-        for record in study.records:
-            if isinstance(record, Readings) and (weight := study.weight(record)):
-                since, component = study.design(study.diagram.resolve(record.of), record.phase)
-                found.setdefault(Owner("design", component.name, since), []).append((record, weight))
-        return found
-
-    def _once(self, key: Hashable, make: Callable[[], Node]) -> Node:
-        if key not in self._nodes:
-            self._nodes[key] = make()
-        return self._nodes[key]
-
-    def _apply(self, operation: Operation, node: Node) -> Node:
-        return self._once((operation, node), lambda: apply(operation, node))
-
-    def _times(self, first: Node | None, second: Node) -> Node:
-        return second if first is None else self._once((Multiply(), first, second), lambda: product(first, second))
-
-
-@dataclass(frozen=True)
-class _Context:
-    quantities: Quantities
-    component: Component
-    since: int  # the phase of its design
-
-    def uniform_system(self) -> Prior:
-        """Each of n units has a mission hazard of Gamma(1/n, 1), so their series has a uniform reliability."""
-        exposure = self.quantities.study.exposure(self.component)
-        in_one_mission = exposure.time if self.component.family.runs else exposure.demands
-        return Gamma(1 / self.quantities.uniform_system_units(self.since), in_one_mission, form="uniform_system")
-
-    def population(self, name: str) -> Prior:
-        return self.quantities.study.populations[name]

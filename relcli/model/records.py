@@ -9,6 +9,7 @@ import numpy as np
 
 from relcli.errors import NOWHERE, Location
 from relcli.model.mission import Conditions
+from relcli.model.segments import Leg
 from relcli.numerics.arrays import Array
 
 
@@ -21,6 +22,15 @@ class Seen:
     failed: tuple[str, ...] = ()
     without: tuple[str, ...] = ()
     disabled: tuple[str, ...] = ()
+    failed_in: tuple[tuple[str, int], ...] = ()  # by segment
+
+    @property
+    def uncounted(self) -> Self:
+        """Without what it says of single failures."""
+        return replace(self, causes=(), failed_in=())
+
+    def with_counts(self, causes: Mapping[str, int], failed_in: Mapping[str, int]) -> Self:
+        return replace(self, causes=tuple(causes.items()), failed_in=tuple(failed_in.items()))
 
     def by_key(self) -> dict[str, tuple[str, ...]]:
         return {
@@ -87,6 +97,7 @@ class _Test:
     conditions: Conditions = Conditions()
     relevance: float = 1.0
     age: float = 0.0
+    legs: tuple[Leg, ...] = ()  # of a mission in segments
     seen: Seen = Seen()
     day: int | None = None  # its date's ordinal, where the study or the command uses dates
     date: str = field(default="", compare=False)  # as written
@@ -105,7 +116,10 @@ class _Test:
     def setup(self) -> tuple[object, ...]:
         """How the test was run. Records may be added up only if this is equal, and a new field joins it unasked."""
         values = {part.name: getattr(self, part.name) for part in fields(self) if part.compare}
-        return type(self), *(values | {"seen": replace(self.seen, causes=())}).values()
+        seen = self.seen
+        # With `failed_in`, causes belong to its one segment.
+        located = (bool(seen.causes), *(name for name, _ in seen.failed_in)) if seen.failed_in else ()
+        return type(self), located, *(values | {"seen": seen.uncounted}).values()
 
     def at(self, key: str) -> Location:
         return self.places.get(key, self.where)

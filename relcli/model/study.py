@@ -1,6 +1,6 @@
 """A validated study: immutable, and free of anything to do with files or syntax."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -11,11 +11,13 @@ from relcli.model.conditions import Under
 from relcli.model.diagram import SYSTEM, Diagram
 from relcli.model.effects import Effects
 from relcli.model.families.base import Family
+from relcli.model.inputs import InputFile, RecordFile
 from relcli.model.lots import latest_lot
-from relcli.model.mission import Conditions, Exposure, Mission, Usage
+from relcli.model.mission import Conditions, Exposure, Mission, Setting, Usage
 from relcli.model.priors.base import Prior
 from relcli.model.priors.population import Population
 from relcli.model.records import Opinion, Record, latest_day
+from relcli.model.segments import Segment, Target
 from relcli.model.warnings import Acceptance
 
 # The sensitivity variants that every study has, beside its own prior sets.
@@ -74,39 +76,11 @@ class Requirement:
     metric: str = "reliability"  # a key of METRICS
     threshold: float
     at: float | None = None  # the mission time unless stated; None if the metric, or the study, has no time
+    is_steady: bool = False  # its metric does not depend on time, like an MTBF
     confidence: float = 0.8
     goal: float | None = None
     under: Under = ()  # in place of the mission's values
     where: Location = field(default=NOWHERE, compare=False)
-
-
-@dataclass(frozen=True, kw_only=True)
-class InputFile:
-    path: str
-    sha256: str
-
-
-@dataclass(frozen=True, kw_only=True)
-class RecordFile:
-    """What was read from a record file, for the user to check."""
-
-    path: str
-    sheet: str | None = None
-    layout: str
-    of: tuple[str, ...] = ()  # the blocks that it has records of
-    rows: int  # that were kept
-    dropped_rows: int = 0  # by `where`, or for their date
-    units: int | None = None  # whose meters were read
-    parts: int | None = None
-    assemblies: int | None = None
-    causes: tuple[tuple[str, int], ...] = ()
-    trials: float | None = None
-    time: float | None = None
-    failures: float | None = None
-    readings: int | None = None
-    unused_columns: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()  # what was read as written, but may not have been meant
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -115,6 +89,7 @@ class Study:
     description: str = ""
     time_unit: str = "hours"
     mission: Mission = Mission()  # the question; its phase is the last
+    asked_under: tuple[str, ...] = ()  # the conditions whose values in it come from a command or a caller
     credible_level: float = 0.8
     components: Mapping[str, Component]
     diagram: Diagram
@@ -147,6 +122,10 @@ class Study:
         """The system, the subsystems, then the components."""
         return [SYSTEM, *(name for name in self.diagram.blocks if name != SYSTEM), *self.components]
 
+    @cached_property
+    def segments(self) -> dict[str, Segment]:
+        return {leg.name: leg.segment for leg in self.mission.legs}
+
     @property
     def types(self) -> list[Component]:
         """The components that have a prior of their own."""
@@ -174,16 +153,51 @@ class Study:
 
     def taking_part(self, record: Record) -> list[Component]:
         """The units that a record exercised."""
+        if record.legs or record.of in self.segments:
+            return list({unit.name: unit for unit, _ in self.wear_in(record)}.values())
         names = self.diagram.taking_part(record.of, record.seen.forced)
         return [self.components[name] for name in sorted(names) if name in self.components]
 
+    def wear(self, block: str, mission: Mission, absent: Collection[str] = ()) -> Iterator[tuple[Component, Mission]]:
+        """What bears on whether a block works: each unit, with each stretch of the mission in which it can fail.
+
+        A stretch has one set of conditions. For the system or a segment, none comes after the unit is last needed.
+        """
+        last: dict[str, int] = {}
+        checked = [(block, len(mission.legs) - 1)]
+        if mission.legs and block in (SYSTEM, *self.segments):
+            checked = [(leg.name, index) for index, leg in enumerate(mission.legs) if block in (SYSTEM, leg.name)]
+        for name, index in checked:
+            last |= dict.fromkeys(self.diagram.taking_part(name, absent) & self.components.keys(), index)
+        for name in sorted(last):
+            unit = self.components[name]
+            if mission.legs:
+                yield from ((unit, stretch) for stretch in mission.until(last[name]).wearing(Target(name)))
+            elif not mission.segment or Target(name) in mission.segment.in_time:
+                yield unit, mission
+
+    def starts_fresh(self, segment: str) -> bool:
+        """Whether nothing that it needs can have failed, or aged, in an earlier segment."""
+        earlier = self.mission.legs[: self.mission.leg_of(segment)]
+        targets = (target for unit in self.members(segment) for target in (Target(unit.name), Target(unit.type, True)))
+        return not any(target in leg.worn for target in targets for leg in earlier)
+
+    def wear_in(self, record: Record) -> Iterator[tuple[Component, Mission]]:
+        return self.wear(record.of, self.mission_of(record, record.longest), record.seen.forced)
+
     def mission_of(self, record: Record, time: float = 0.0) -> Mission:
-        """What a record's block was put through, for so long."""
-        conditions = self._settled(record.of, record.conditions)
-        return Mission(time, conditions, record.age, is_bench_test=record.of in self.components)
+        """What a record's block was put through: its own legs, or else a test of that length."""
+        conditions, segment = self._settled(record.of, record.conditions), self.segments.get(record.of)
+        mission = Mission(time, conditions, record.age, record.of in self.components, segment=segment)
+        return mission.flying(record.legs) if record.legs else mission
 
     def mission_for(self, requirement: Requirement) -> Mission:
-        return self.mission.at(requirement.at).under(requirement.under)
+        mission = self.mission.at(requirement.at).wholly_under(requirement.under)
+        return mission.steady(requirement.of) if requirement.is_steady else mission
+
+    def asked(self, values: Under) -> "Study":
+        """With other values for the mission's conditions."""
+        return replace(self, mission=self.mission.under(values), asked_under=tuple(name for name, _ in values))
 
     def conditions_on(self, block: str) -> tuple[str, ...]:
         """The names of those that affect it."""
@@ -200,17 +214,47 @@ class Study:
 
     def values_for(self, block: str, mission: Mission | None = None) -> Conditions:
         """The values of the conditions that affect a block, by default in the study's mission."""
-        return Conditions(under=self._settled(block, (mission or self.mission).conditions).under)
+        return Conditions(under=self._settled(block, (mission or self.mission).steady(block).conditions).under)
+
+    def values_met(self, block: str, mission: Mission, absent: Collection[str] = ()) -> dict[str, list[Setting]]:
+        """Each condition that affects a block, with every value that it has along a mission."""
+        if not mission.legs:
+            return {name: [value] for name, value in self.values_for(block, mission).under}
+        found: dict[str, dict[Setting, None]] = {}
+        for unit, stretch in self.wear(block, mission, absent) if self.effects else ():
+            for name, value in self.values_for(unit.name, stretch).under:
+                found.setdefault(name, {})[value] = None
+        return {name: list(found[name]) for name in sorted(found)}
+
+    def feels(self, condition: str) -> bool:
+        """Whether the mission's value of a condition bears on anything that is asked, beside the segments' own."""
+        legs = [leg for leg in self.mission.legs if condition not in dict(leg.under)]
+        units = [unit for unit in self.components.values() if condition in self.conditions_on(unit.name)]
+        in_legs = any(Target(unit.name) in leg.worn for leg in legs for unit in units)
+        is_aged = any(unit.family.ages and self.mission.exposure(unit).age for unit in units)
+        rates = (each.of for each in self.requirements if each.is_steady and each.of not in self.segments)
+        return not self.segments or in_legs or is_aged or any(condition in self.conditions_on(of) for of in rates)
+
+    def are_alike(self, block: str, first: Mission, second: Mission) -> bool:
+        """Whether they have the same legs, of whatever lengths, and match in every condition that affects a block."""
+
+        def course(mission: Mission) -> list[tuple[str, Conditions]]:
+            legs = [(leg.name, self.values_for(SYSTEM, mission.only(leg))) for leg in mission.legs]
+            is_new = legs and not any(mission.exposure(unit).age for unit in self.members(block))
+            return legs if is_new else [*legs, ("", self.values_for(block, mission))]
+
+        return course(first) == course(second)
 
     def is_as_asked(self, block: str, record: Record) -> bool:
-        """Whether a record matches the mission in every condition that affects a block."""
-        return not self.effects or self.values_for(block, Mission(conditions=record.conditions)) == self.values_for(
-            block
-        )
+        """Whether a record matches the mission in its legs, or else in every condition that affects a block."""
+        if record.legs:
+            return self.are_alike(block, self.mission_of(record), self.mission)
+        tested = Mission(conditions=record.conditions)
+        return not self.effects or self.values_for(block, tested) == self.values_for(block)
 
     def bears_on(self, record: Record, condition: str) -> bool:
         """Whether a condition affects any unit that a record exercised."""
-        if not record.seen.forced:
+        if not (record.seen.forced or self.segments):
             return condition in self.conditions_on(record.of)
         return condition in self.effects.conditions_on(unit.type for unit in self.taking_part(record))
 
@@ -224,17 +268,17 @@ class Study:
         """Without what makes no difference to a block. Two missions are alike for it exactly if this is equal."""
         phase = self.last_change(block, mission.conditions.phase)
         mission = replace(mission, conditions=replace(self._settled(block, mission.conditions), phase=phase))
-        mission = mission if self.runs(block) else mission.at(0.0)
+        mission = mission if self.runs(block) or mission.legs else mission.at(0.0)
         return mission if self.ages(block) else replace(mission, age=0.0)
 
-    def exposure(self, unit: Component, mission: Mission | None = None) -> Exposure:
-        """What a unit goes through, by default in the study's mission."""
-        return self.as_it_matters(unit.name, mission or self.mission).exposure(unit.usage)
+    def exposure(self, unit: Component, mission: Mission | None = None, is_common: bool = False) -> Exposure:
+        """What a unit, or the common event of its type, goes through; by default in the study's mission."""
+        return self.as_it_matters(unit.name, mission or self.mission).exposure(unit, is_common)
 
     def own_time(self, block: str, time: float | None = None) -> float:
         """A mission's length on a block's own clock, which for a component is its operating time."""
         mission, unit = self.mission.at(time), self.components.get(block)
-        return mission.exposure(unit.usage).time if unit else mission.time
+        return mission.exposure(unit).time if unit else mission.steady(block).time
 
     def through(self, phase: int) -> "Study":
         """The study as it stood at the end of a phase."""

@@ -1,9 +1,10 @@
-"""One question, asked again as a condition or the units' age varies."""
+"""One question, asked again as a condition, a segment's duration or the units' age varies."""
 
 import math
 from dataclasses import dataclass, replace
 
 from relcli.model.conditions import Condition, Value
+from relcli.model.segments import ends
 from relcli.model.study import Study
 
 AGE = "age"  # of every timed component; no condition can have this name
@@ -37,12 +38,14 @@ class Sweep:
         return cls.between(name, first if first - low < step / 4 else float(f"{low:.3g}"), last)
 
     def condition(self, study: Study) -> Condition:
-        if self.name == AGE:
-            return Condition(name=AGE, reference=0.0, unit=study.time_unit)
+        if self.name in (AGE, *study.segments):
+            return Condition(name=self.name, reference=0.0, unit=study.time_unit)
         return study.effects.conditions[self.name]
 
     def asked_at(self, study: Study, value: Value) -> Study:
         """The value holds for every requirement, whatever its own `under` says."""
+        if self.name in study.segments:
+            return _with_duration(study, self.name, float(value))
         if self.name == AGE:
             return replace(study, mission=replace(study.mission, age=float(value)))
         requirements = tuple(
@@ -50,3 +53,18 @@ class Sweep:
             for each in study.requirements
         )
         return replace(study, mission=study.mission.under([(self.name, value)]), requirements=requirements)
+
+
+def _with_duration(study: Study, segment: str, duration: float) -> Study:
+    """A requirement's `at` keeps its place in its own segment, or a longer storage would swallow the flight's."""
+    old, new = study.mission, study.mission.with_settings({segment: duration})
+
+    def moved(time: float | None) -> float | None:
+        if time is None or time == old.time:
+            return time and new.time
+        *earlier, last = old.at(time).legs
+        index = len(earlier)
+        left = 1 - last.time / old.legs[index].time if last.time else 0.0
+        return ends(new.legs)[index] - left * new.legs[index].time
+
+    return replace(study, mission=new, requirements=tuple(replace(r, at=moved(r.at)) for r in study.requirements))

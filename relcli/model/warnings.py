@@ -17,6 +17,7 @@ DoubtCode = Literal[
     "record_file",
     "suspect_dates",
     "lot_order",
+    "cannot_fail",
 ]
 Code = Literal[
     DoubtCode,
@@ -25,6 +26,7 @@ Code = Literal[
     "induced_prior",
     "repeated_unit",
     "rough_mean",
+    "segment_conditions",
     "suspect_share",
     "unused_age",
     "unused_component",

@@ -5,8 +5,11 @@ from decimal import Decimal
 
 from relcli.engine.estimates import NOISE, Estimate
 from relcli.engine.summaries import Summary
+from relcli.study.reading.clock import Clock, is_time
 
 _SHORT_UNITS = {"hours": "h", "hour": "h", "minutes": "min", "seconds": "s"}
+_SPAN_UNITS = (("years", 1), ("days", 0), ("h", 2), ("min", 0), ("s", 3))  # each with its decimals
+_FEWEST_DAYS = 5  # A shorter time is spoken of in hours.
 
 
 def _decimals(value: float, digits: int) -> int:
@@ -162,6 +165,16 @@ def short_unit(unit: str) -> str:
 
 def duration(time: float, unit: str) -> str:
     return f"{stated(time)} {unit.removesuffix('s') if time == 1 and len(unit) > 3 else unit}"
+
+
+def span(time: float, unit: str) -> str:
+    """In the largest clock unit that keeps it a round number: 15 years, 200 h or 90 s."""
+    clock = Clock(unit)
+    for name, decimals in _SPAN_UNITS if is_time(unit) else ():
+        amount = time / clock.factor(name)
+        if amount >= (_FEWEST_DAYS if name == "days" else 1) and math.isclose(amount, round(amount, decimals)):
+            return duration(round(amount, decimals), name)
+    return f"{time:,.9g} {short_unit(unit)}"
 
 
 def counted(count: float, noun: str) -> str:

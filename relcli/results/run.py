@@ -40,6 +40,24 @@ class ImportanceJson(Json):
         description="The share of the variance of the system's reliability that the block's explains."
     )
     uncertainty_share_mcse: Error
+    risk_reduction: float | None = Field(
+        description="The system's mean failure probability, over that with the block working. Null if infinite."
+    )
+    risk_reduction_mcse: Error
+
+
+class SegmentJson(Json):
+    """Its own reliability, given the earlier ones, is under `blocks`."""
+
+    name: str = Field(description="Its name.")
+    duration: float = Field(description="Its length.")
+    end: float = Field(description="On the mission's clock.")
+    under: dict[str, float | str | dict[str, float]] = Field(description="Its own conditions.")
+    cumulative: SummaryJson = Field(description="The chance of getting through it and all before.")
+    failure_share: float | None = Field(description="Of the missions that fail, the share that end in it.")
+    failure_share_mcse: Error
+    gain: float | None = Field(description="What the mission's reliability would gain if nothing failed or aged in it.")
+    gain_mcse: Error
 
 
 class ShareJson(Json):
@@ -57,7 +75,7 @@ class MixturePartJson(Json):
 
 
 class BlockJson(Json):
-    kind: Literal["system", "subsystem", "component"] = Field(description="What kind of block it is.")
+    kind: Literal["system", "segment", "subsystem", "component"] = Field(description="What kind of block it is.")
     prior: SummaryJson | None = Field(description="Its mission reliability before any test. Null if that is improper.")
     posterior: SummaryJson = Field(description="Its mission reliability.")
     failure_probability: SummaryJson = Field(description="One minus that, with its own digits.")
@@ -72,11 +90,11 @@ class BlockJson(Json):
     )
     curve: list[CurvePointJson] = Field(description="For each --at.")
     classical: ClassicalJson = Field(description="The figures with no prior.")
-    importance: ImportanceJson | None = Field(description="To the system. Null for a block that is not in it.")
+    importance: ImportanceJson | None = Field(description="To the system. Null for a segment, and outside it.")
 
 
 class GroupJson(BlockJson):
-    """The system, or a subsystem."""
+    """The system, a segment or a subsystem."""
 
     members: list[str] = Field(description="The blocks that its definition names.")
 
@@ -116,6 +134,7 @@ class RunJson(Versioned):
     requirements: list[JudgedRequirementJson] = Field(description="With their verdicts.")
     warnings: list[WarningJson] = Field(description="What a reviewer should know.")
     blocks: dict[str, ComponentJson | GroupJson] = Field(description="By name, the system first.")
+    segments: list[SegmentJson] = Field(description="Of the mission, in order.")
     populations: dict[str, dict[str, SummaryJson]] = Field(
         description="The parameters of each population that has members."
     )
@@ -149,7 +168,7 @@ class LimitJson(Json):
 
 
 class OverJson(Json):
-    name: str = Field(description="The condition, or `age`.")
+    name: str = Field(description="The condition, the segment, or `age`.")
     unit: str | None = Field(description="Of its values.")
     points: list[OverPointJson] = Field(description="For each value, or each step of the range.")
     limits: list[LimitJson] = Field(description="For each requirement. Empty for a list of values.")

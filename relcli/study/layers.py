@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from relcli.errors import InputError, Location
 from relcli.limits import MAX_EXTENDS, MAX_STUDY_BYTES
-from relcli.model.study import InputFile
+from relcli.model.inputs import InputFile
 from relcli.study.reading import fields, yaml_tree
 from relcli.study.reading.clock import Clock
 from relcli.study.reading.cursor import Cursor, Reading

@@ -1,6 +1,7 @@
 """Reads a study whole, and reports every independent mistake in it at once."""
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -9,14 +10,15 @@ from typing import Any, NamedTuple
 from relcli.errors import InputError, Problem
 from relcli.limits import MAX_COMPONENTS
 from relcli.model.diagram import END, START, SYSTEM
+from relcli.model.inputs import InputFile, RecordFile
 from relcli.model.likelihood.sorting import likelihood_of
 from relcli.model.mission import Conditions, Mission
 from relcli.model.quantities import Quantities
 from relcli.model.records import Opinion, Record, latest_day
-from relcli.model.study import InputFile, Phase, RecordFile, Study
+from relcli.model.study import Phase, Study
 from relcli.study import questions
 from relcli.study.files.bill import PartsList
-from relcli.study.layers import Layers, read_layers
+from relcli.study.layers import Layer, Layers, read_layers
 from relcli.study.reading.cursor import Cursor
 from relcli.study.reading.nesting import Nested
 from relcli.study.reading.words import did_you_mean
@@ -27,15 +29,17 @@ from relcli.study.sections.components import ComponentSpec, Parts, read_parts
 from relcli.study.sections.conditions import Values
 from relcli.study.sections.records import RecordReader
 from relcli.study.sections.requirements import missing_metrics, read_requirements
+from relcli.study.sections.segments import Entry, read_legs, segment_under, stated_segments
 
 
 def load_study(source: Path | Mapping[str, Any], folder: Path = Path(), as_of: date | None = None) -> Study:
     """`folder` is what the paths in a mapping are relative to."""
     layers = read_layers(source, folder)
     reading = layers.reading
-    components, definitions, bought, loose = _named_blocks(layers)
+    components, definitions, bought, loose, segments = _named_blocks(layers)
     names = dict.fromkeys([*components, *definitions])
-    mission = Mission(layers.last_with("mission_time").spec.mission_time)
+    lengths = [spec.duration for _, spec in segments.values()] or [layers.last_with("mission_time").spec.mission_time]
+    mission = Mission(math.fsum(lengths))
 
     before = len(reading.problems)
     stated = layers.last_with("requirements").items(lambda study: study.requirements)
@@ -43,20 +47,35 @@ def load_study(source: Path | Mapping[str, Any], folder: Path = Path(), as_of: d
     requirements = read_requirements(stated, names, mission)
     sound = len(reading.problems) == before and not layers.is_doubtful("requirements")
     populations = layers.entries(lambda study: study.populations)
-    parts = read_parts(components, populations, list(requirements) if sound else None)
-    _check_mission_time(layers, parts)
+    parts = read_parts(components, populations, list(requirements) if sound else None, mission)
+    if not segments:
+        _check_mission_time(layers, parts)
 
     before = len(reading.problems)
-    diagram = read_diagram(definitions, parts, bought.quantities, loose)
+    diagram = read_diagram(definitions, parts, bought.quantities, loose, tuple(segments))
     diagram_is_sound = len(reading.problems) == before and not parts.unknown_model
     values = Values(questions.read_effects(layers, parts, diagram if diagram_is_sound else None, names))
+    if segments:
+        if diagram is None or not diagram_is_sound:
+            raise InputError(reading.problems)
+        mission = mission.flying(read_legs(segments, parts.components, diagram, values))
+        # A prior may depend on how long its unit runs, which only the segments say.
+        parts = parts if reading.problems else read_parts(components, populations, list(requirements), mission)
     inherited = _inherited_phase(layers)
     phases = programme.read_phases(
         [item for layer in layers.layers for item in layer.items(lambda study: study.phases)], parts, values, inherited
     )
     phase_names = None if phases is None or layers.is_doubtful("phases") else [phase.name for phase in phases]
     calendar = Calendar(as_of, _half_life(layers), phases or ())
-    reader = RecordReader(parts, diagram, names, phase_names, calendar=calendar, values=values)
+    reader = RecordReader(
+        parts,
+        diagram,
+        names,
+        phase_names,
+        calendar=calendar,
+        values=values,
+        legs={leg.name: leg for leg in mission.legs},
+    )
     before = len(reading.problems)
     tests, reports, files = _records(layers, reader)
     records_are_sound = len(reading.problems) == before and phases is not None
@@ -111,9 +130,10 @@ def load_study(source: Path | Mapping[str, Any], folder: Path = Path(), as_of: d
 
 class _Blocks(NamedTuple):
     components: dict[str, Nested[ComponentSpec]]
-    definitions: dict[str, Cursor]  # of the subsystems, and then of SYSTEM
+    definitions: dict[str, Cursor]  # of the subsystems, the segments and SYSTEM
     parts_list: PartsList
     loose: list[str]  # where a parts list leaves the system unstated: the names that have no parent there
+    segments: Mapping[str, Entry] = {}
 
 
 def _named_blocks(layers: Layers) -> _Blocks:
@@ -153,6 +173,10 @@ def _named_blocks(layers: Layers) -> _Blocks:
                 del group[name]
     if not components or SYSTEM in components or layers.is_doubtful("subsystems"):
         raise InputError(reading.problems)
+    if stated_in := _layer_of_segments(layers):
+        segments = stated_segments(stated_in.spec.segments, [*components, *subsystems])
+        needs = {name: spec.needs or cursor.with_value(None) for name, (cursor, spec) in segments.items()}
+        return _Blocks(components, {**subsystems, **needs, SYSTEM: stated_in.spec.segments}, bought, [], segments)
     if system := layers.last_with(SYSTEM).spec.system:
         return _Blocks(components, subsystems | {SYSTEM: system}, bought, [])
     if stated:
@@ -162,6 +186,19 @@ def _named_blocks(layers: Layers) -> _Blocks:
         top.note("The study has no `system`.", "Say how its parts combine, as in `system: {series: [A, B]}`.")
     name, cursor = next(iter(components.items()))
     return _Blocks(components, subsystems | {SYSTEM: cursor.with_value(name)}, bought, [])
+
+
+def _layer_of_segments(layers: Layers) -> Layer | None:
+    """They take the place of the `system` and the `mission_time` of a study that is extended."""
+    layer = layers.last_with("segments")
+    if not layer.spec.segments:
+        return None
+    for later in layers.layers[layers.layers.index(layer) :]:
+        for key in filter(later.cursor.__contains__, (SYSTEM, "mission_time")):
+            cause = f"`segments` takes the place of `{key}`, and this study has both."
+            remedy = "Remove it. Each segment has its own " + ("`needs`." if key == SYSTEM else "`duration`.")
+            layers.reading.problems.append(Problem(later.cursor[key].start, cause, remedy))
+    return layer
 
 
 def _words(value: Any) -> Iterator[str]:
@@ -208,6 +245,7 @@ def _records(layers: Layers, reader: RecordReader) -> tuple[list[Record | Opinio
         calendar = replace(reader.calendar, known=len(reader.calendar.phases) - sum(counts[index + 1 :]))
         phased = any(each.spec.phases.value for each in layers.layers[: index + 1])
         here = replace(reader, default_phase=None if phased else 0, calendar=calendar)
+        here = _with_earlier_conditions(here, layers.layers[: index + 1])
         for cursor in layer.items(lambda study: study.tests):
             with layers.reading.going_on():
                 if isinstance(cursor.value, str):
@@ -229,6 +267,16 @@ def _records(layers: Layers, reader: RecordReader) -> tuple[list[Record | Opinio
                 else:
                     records.append(here.entry(cursor))
     return records, reports, files
+
+
+def _with_earlier_conditions(reader: RecordReader, layers: Sequence[Layer]) -> RecordReader:
+    """A later study may put a segment under other conditions. These records still ran under the old ones."""
+    stated = next((layer.spec.segments for layer in reversed(layers) if layer.spec.segments), None)
+    legs = dict(reader.legs)
+    for entry in stated.each() if stated and layers[-1].spec.tests.value else ():
+        if (spec := entry.get()).name in legs:
+            legs[spec.name] = replace(legs[spec.name], under=segment_under(spec, reader.values))
+    return replace(reader, legs=legs)
 
 
 def as_it_stood(study: Study, phase: str | None) -> Study:

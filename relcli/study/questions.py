@@ -25,7 +25,8 @@ from relcli.study.reading.words import did_you_mean
 from relcli.study.sections.components import Parts
 from relcli.study.sections.conditions import Values, check_mixes, check_unchanged, read_condition, read_mission
 from relcli.study.sections.effects import check_conditions, read_effect
-from relcli.study.sections.records import RecordSpec
+from relcli.study.sections.record_schema import OF_SEGMENTS, RecordSpec
+from relcli.study.sections.requirements import past_the_end
 
 _NARROWEST = 1e-6  # range, as a share of its ends
 
@@ -34,8 +35,11 @@ def read_effects(layers: Layers, parts: Parts, diagram: Diagram | None, blocks: 
     """Raises InputError, since no record can be read against conditions that have a mistake."""
     reading, before = layers.reading, len(layers.reading.problems)
     stated, conditions = layers.entries(lambda study: study.conditions), {}
-    taken = dict.fromkeys(map(spaced, (*RECORD_KEYS, *keys_of(RecordSpec))), "a key of a record") if stated else {}
+    segments = diagram.segments if diagram else ()
+    keys = [key for key in (*RECORD_KEYS, *keys_of(RecordSpec)) if segments or key not in OF_SEGMENTS]
+    taken = dict.fromkeys(map(spaced, keys), "a key of a record") if stated else {}
     taken |= dict.fromkeys(map(spaced, blocks if stated else ()), "a block")
+    taken |= dict.fromkeys(map(spaced, segments), "a segment")
     for name, cursor in stated.items():
         with reading.going_on():
             conditions[name] = read_condition(name, cursor, taken)
@@ -101,15 +105,35 @@ def asked_value(study: Study, name: str, stated: object) -> Value:
     return values.asked(values.condition_named(name), stated)
 
 
+def mission_value(study: Study, name: str, stated: object) -> Value:
+    """The same, in place of the condition's `mission`."""
+    value = asked_value(study, name, stated)
+    _check_felt(study, name)
+    return value
+
+
+def _check_felt(study: Study, name: str) -> None:
+    if not study.feels(name):
+        raise ValueError(
+            f"This would change nothing: every segment in which '{name}' matters has its own `under`.",
+            "Change it in the segment, or give a requirement an `under`, which holds in all of them.",
+        )
+
+
+def asked_time(study: Study, stated: object) -> float:
+    """On the mission's clock. Raises ValueError(cause, remedy)."""
+    time = fields.time(stated, Clock(study.time_unit), zero=True)
+    if problem := past_the_end(study, time):
+        raise ValueError(*problem)
+    return time
+
+
 def read_sweep(study: Study, name: str, stated: str | Sequence[object]) -> Sweep:
     """From `A,B,C`, `A..B` or a list. Raises ValueError(cause, remedy)."""
     values = Values(study.effects)
-    if name != AGE and name not in study.effects.conditions:
-        known = [*study.effects.conditions, AGE]
-        raise ValueError(f"There is no condition named '{name}'.", did_you_mean(name, known))
-    if name == AGE and not any(unit.family.ages for unit in study.components.values()):
-        raise ValueError("No component of this study has a model that ages.", AGEING)
-    is_numeric = name == AGE or study.effects.conditions[name].is_numeric
+    _check_swept(study, name)
+    is_a_time = name not in study.effects.conditions
+    is_numeric = is_a_time or study.effects.conditions[name].is_numeric
     is_range = isinstance(stated, str) and ".." in stated and (is_numeric or "," not in stated)
     items = stated.split(".." if is_range else ",") if isinstance(stated, str) else list(stated)
     if is_range and not is_numeric:
@@ -119,7 +143,7 @@ def read_sweep(study: Study, name: str, stated: str | Sequence[object]) -> Sweep
         raise ValueError(f"There are {len(items)} values.", f"Give from 1 to {MAX_SWEPT_VALUES}, or a range A..B.")
     clock = Clock(study.time_unit)
     found = [
-        fields.time(item, clock, zero=True) if name == AGE else values.asked(name, item)
+        fields.time(item, clock, zero=True) if is_a_time else values.asked(name, item)
         for item in (_with_the_last_unit(items) if is_numeric else items)
     ]
     if not is_range:
@@ -128,6 +152,19 @@ def read_sweep(study: Study, name: str, stated: str | Sequence[object]) -> Sweep
     if len(found) > 2 or not high - low > _NARROWEST * max(abs(low), abs(high)):
         raise ValueError("A range runs from a lower value to a higher one.", "Write it like 0..30.")
     return Sweep.between(name, low, high)
+
+
+def _check_swept(study: Study, name: str) -> None:
+    if name in study.segments:
+        if not study.segments[name].duties:
+            raise ValueError(f"Nothing runs in '{name}', so its duration changes nothing.", "Give it a `duty`.")
+    elif name in study.effects.conditions:
+        _check_felt(study, name)
+    elif name != AGE:
+        cause = f"There is no condition{' or segment' if study.segments else ''} named '{name}'."
+        raise ValueError(cause, did_you_mean(name, [*study.effects.conditions, *study.segments, AGE]))
+    elif not any(unit.family.ages for unit in study.components.values()):
+        raise ValueError("No component of this study has a model that ages.", AGEING)
 
 
 def _with_the_last_unit(items: Sequence[object]) -> list[object]:

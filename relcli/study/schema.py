@@ -9,8 +9,9 @@ from relcli.study.sections.components import ComponentSpec
 from relcli.study.sections.conditions import ConditionSpec
 from relcli.study.sections.effects import EffectSpec
 from relcli.study.sections.programme import AcceptanceSpec, PhaseSpec
-from relcli.study.sections.records import RecordSpec
+from relcli.study.sections.record_schema import RecordSpec
 from relcli.study.sections.requirements import RequirementSpec
+from relcli.study.sections.segments import SegmentSpec
 
 FORMAT = 1
 
@@ -28,6 +29,7 @@ class StudySpec(Spec):
     components: Nested[dict[str, ComponentSpec]] = doc("The components, by name.", ABSENT)
     subsystems: Nested[dict[str, BlockSpec]] = doc("Named blocks of the diagram.", ABSENT)
     system: Nested[BlockSpec] = doc("The block diagram of the whole system.", ABSENT)
+    segments: Nested[list[SegmentSpec]] = doc("The mission's parts, in place of `system` and `mission_time`.", ABSENT)
     conditions: Nested[dict[str, ConditionSpec]] = doc("What differs between the tests and the mission.", ABSENT)
     effects: Nested[dict[str, EffectSpec]] = doc("The uncertain factors by which conditions act on components.", ABSENT)
     tests: Nested[list[RecordSpec | FileSpec]] = doc("Test records, and files of them.", ABSENT)

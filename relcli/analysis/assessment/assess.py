@@ -11,6 +11,8 @@ from relcli.analysis.assessment.components import ComponentNodes, ShareNodes, po
 from relcli.analysis.assessment.effects import effect_results, reported_keys
 from relcli.analysis.assessment.importance import importance_nodes
 from relcli.analysis.assessment.rates import rate_summaries
+from relcli.analysis.assessment.risk_reduction import risk_reductions
+from relcli.analysis.assessment.segments import RiskNodes, cumulative_nodes, running_totals
 from relcli.analysis.assessment.single_points import single_points_of_failure
 from relcli.analysis.assessment.verdicts import judge
 from relcli.analysis.classical.figures import classical_figures
@@ -177,8 +179,9 @@ class _Assessor:
     def _in_full(self, assessment: Assessment, before: Mapping[Node, Marginal]) -> Assessment:
         study, inference, quantities = self._study, self._inference, self._quantities
         components = {name: ComponentNodes.of(inference, name) for name in study.components}
-        populations, importance = population_parameters(quantities), importance_nodes(inference)
-        hazards = [node for name in study.block_names for node in self._hazards(name)]
+        populations, risks = population_parameters(quantities), RiskNodes.of(quantities)
+        importance = importance_nodes(inference, risks.nodes)
+        hazards = [node for name in study.block_names for node in self._hazards(name)] + cumulative_nodes(quantities)
         others = [rate for name in study.block_names if (rate := quantities.failure_rate(name))]
         others += [node for component in components.values() for node in component.nodes]
         others += [parameter.node for parameters in populations.values() for parameter in parameters.values()]
@@ -198,7 +201,11 @@ class _Assessor:
                 self._marginals[node] = inference.marginal(node, draws, emphasis)
 
         blocks = {name: self._block(name, before) for name in study.block_names}
-        measures = importance.results(draws, self._marginals)
+        measures, means = importance.results(draws, self._marginals)
+        improvements = {name: found.improvement for name, found in measures.items() if found.improvement}
+        whole = blocks[SYSTEM].mean_failure_probability
+        for name, worth in risk_reductions(inference, whole, improvements, self._settings.fewer_draws).items():
+            measures[name] = replace(measures[name], risk_reduction=worth)
         fits = own_fits(study)
         classical = classical_figures(quantities, fitted_hazards(study, fits))
         records = records_by_block(study)
@@ -217,6 +224,7 @@ class _Assessor:
         assessment = replace(
             assessment,
             blocks=blocks,
+            segments=tuple(risks.added_to(list(running_totals(quantities, self._marginals)), means)),
             populations={name: summarised(found, self._marginals, self._level) for name, found in populations.items()},
             effects=effect_results(self._coverage, (inference, self._marginals), (self._prior, before)),
             evidence=tuple(evidence.results(draws)),

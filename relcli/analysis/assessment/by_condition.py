@@ -12,6 +12,7 @@ from relcli.analysis.findings import ConditionEvidence
 from relcli.engine.draws import Draws
 from relcli.model.conditions import Condition, Value
 from relcli.model.graph import Node
+from relcli.model.mission import Setting
 from relcli.model.quantities import Quantities
 from relcli.model.records import Record
 from relcli.model.study import Study
@@ -20,8 +21,21 @@ from relcli.numerics.binning import bins_of
 _MOST_BINS = 8  # of a number
 
 
+def values_in(study: Study, record: Record, condition: str) -> list[Setting]:
+    """A mission in segments may meet several."""
+    if not study.bears_on(record, condition):
+        return []
+    if record.legs:
+        return study.values_met(record.of, study.mission_of(record), record.seen.forced).get(condition, [])
+    return [dict(study.mission_of(record).conditions.under)[condition]]
+
+
+def _is_stated(record: Record, condition: str) -> bool:
+    return any(condition in dict(under) for under in (record.conditions.under, *(leg.under for leg in record.legs)))
+
+
 def value_in(study: Study, record: Record, condition: str) -> Value:
-    value = dict(study.mission_of(record).conditions.under)[condition]
+    (value,) = values_in(study, record, condition)
     assert isinstance(value, float | str)
     return value
 
@@ -30,7 +44,7 @@ def by_value(study: Study, condition: Condition, records: Sequence[Record]) -> l
     """Each value, or each bin of them, with its records. A reference that was not stated keeps a row of its own."""
     groups: defaultdict[tuple[Value, bool], list[Record]] = defaultdict(list)
     for record in records:
-        groups[value_in(study, record, condition.name), condition.name in dict(record.conditions.under)].append(record)
+        groups[value_in(study, record, condition.name), _is_stated(record, condition.name)].append(record)
     unstated = [([value], own) for (value, is_stated), own in groups.items() if not is_stated]
     stated = {value: own for (value, is_stated), own in groups.items() if is_stated}
     order = {level: index for index, level in enumerate(study.effects.levels(condition.name))}
@@ -62,7 +76,7 @@ class EvidenceNodes:
         for name, condition in study.effects.conditions.items():
             by_block: defaultdict[str, list[Record]] = defaultdict(list)
             for record in study.records:
-                if study.bears_on(record, name):
+                if len(values_in(study, record, name)) == 1:
                     by_block[record.of].append(record)
             for block in filter(by_block.__contains__, study.block_names):
                 for values, records in by_value(study, condition, by_block[block]):
@@ -85,7 +99,7 @@ class EvidenceNodes:
                 block=group.block,
                 low=group.values[0],
                 high=group.values[-1],
-                is_stated=group.condition.name in dict(group.records[0].conditions.under),
+                is_stated=_is_stated(group.records[0], group.condition.name),
                 records=len(group.records),
                 tally=Tally.of(group.records),
                 expected=sum(expected) if all(self.study.weight(r) == 1 for r in group.records) else None,

@@ -56,7 +56,8 @@ class ComponentNodes:
         parameters, shares = quantities.parameters(name), ShareNodes.of(quantities, name)
         for key, parameter in parameters.items():
             if parameter and parameter.is_a_time:
-                parameters[key] = parameter._replace(moments=min(parameter.moments, moments_of_k(inference, name, -1)))
+                of_k = moments_of_k(inference, name, -1, inference.study.mission)
+                parameters[key] = parameter._replace(moments=min(parameter.moments, of_k))
         mixture: list[Node] = []
         unknown = unknown_of(quantities.design(name).parameters)
         if unknown and isinstance(base := inference.factors.base(unknown), MixturePosterior):

@@ -11,7 +11,7 @@ from relcli.model.coverage import Coverage, each_level
 from relcli.model.effects import Effect, EffectKey
 from relcli.model.graph import Node, unknown_of
 from relcli.model.laws import LogLinear, Regression, Scatter
-from relcli.model.mission import Setting
+from relcli.model.mission import Mission, Setting
 from relcli.model.priors.conjugate import Gamma
 from relcli.model.study import Study
 
@@ -56,17 +56,17 @@ def _moments(index: float) -> int:
     return (index > 1 + 1e-6) + (index > 2 + 1e-6)
 
 
-def moments_of_k(inference: Inference, name: str, power: int) -> int:
-    """How many of the mean and the variance k has in the mission (`power` 1), or 1/k (−1). Draws cannot show that."""
-    return _moments(tail_index_of_k(inference, name, power))
+def moments_of_k(inference: Inference, name: str, power: int, mission: Mission) -> int:
+    """How many of the mean and the variance k has in a mission (`power` 1), or 1/k (−1). Draws cannot show that."""
+    return _moments(tail_index_of_k(inference, name, power, mission))
 
 
-def tail_index_of_k(inference: Inference, name: str, power: int) -> float:
+def tail_index_of_k(inference: Inference, name: str, power: int, mission: Mission) -> float:
     """α such that (k^power)^m has a mean only for m below it. A mean over a mix is large where any level's is."""
     study, kind = inference.study, inference.study.components[name].type
     by_level = [
         min((_index(inference, *found, power) for found in study.effects.keys(kind, conditions)), default=math.inf)
-        for conditions in each_level(study, name, study.mission)
+        for conditions in each_level(study, name, mission)
     ]
     return min(by_level) if power == 1 else max(by_level)
 

@@ -6,7 +6,7 @@ The share of uncertainty is the first-order index of Sobol (1993).
 """
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ from relcli.model.hazard import failure_probability
 from relcli.model.mission import Mission
 from relcli.model.operations import Operation
 from relcli.model.quantities import Quantities
-from relcli.model.structure.formula import FAILS, WORKS, Formula
+from relcli.model.structure.formula import FAILS, WORKS, Formula, Lasts
 from relcli.model.structure.gates import Multilinear
 from relcli.model.study import Study
 from relcli.numerics.arrays import Array
@@ -44,44 +44,63 @@ class _Sample(NamedTuple):
     is_sound: bool = True  # whether the draws reach as far as the system's variance lies
 
 
-def importance_nodes(inference: Inference) -> "ImportanceNodes":
+class _Slope(NamedTuple):
+    node: Node  # ∂R_system / ∂R_module
+    mission: Mission  # at whose end the module is needed
+
+
+def importance_nodes(inference: Inference, others: Sequence[Node] = ()) -> "ImportanceNodes":
+    """`others` are further gains in the system's reliability, whose means are wanted."""
     study, quantities, logic = inference.study, inference.quantities, inference.quantities.logic
-    system = quantities.block(SYSTEM)
+    system, formula = quantities.block(SYSTEM), quantities.formula(SYSTEM, study.mission)
     names = [name for name in study.block_names if name == SYSTEM or name in study.diagram.below(SYSTEM)]
+    names = [name for name in names if name not in study.segments]
     shared_types = {unit.type for unit in study.components.values() if unit.same_as or unit.common_cause}
     birnbaum: dict[str, Node] = {}
     improvement: dict[str, Node] = {}
-    tree = logic.tree(logic.works(SYSTEM), SYSTEM)
-    missions, shares = quantities.unmixed(logic.works(SYSTEM), study.mission)
-    slopes = [_backward(quantities, tree, mission) for mission in missions]
+    tree = logic.tree(formula, SYSTEM)
+    missions, shares = quantities.unmixed(formula, study.mission)
+    slopes = [_backward(quantities, tree, mission, Constant(1.0)) for mission in missions]
     shared_types |= {kind for effect in study.effects for kind in effect.types if not effect.is_fixed or missions[1:]}
     for name in names:
-        module = logic.tree(logic.works(name, within=SYSTEM), name)
+        module = tree if name == SYSTEM else logic.tree(logic.works(name, within=SYSTEM), name)
         if module in slopes[0] and (module is tree or _is_module(study, name)):
-            birnbaum[name] = quantities.mean_over([each[module] for each in slopes], shares)
-            if not _is_independent(inference, name, shared_types):
-                hazards = (quantities.block(name, mission) for mission in missions)
-                gains = [apply(_Improvement(), each[module], h) for each, h in zip(slopes, hazards, strict=True)]
+            own = [each[module] for each in slopes]
+            birnbaum[name] = quantities.mean_over([slope.node for slope in own], shares)
+            hazards = [quantities.block(name, slope.mission) for slope in own]
+            # What wears after it is last needed is worse in its own row than it is for the system.
+            is_as_shown = not study.segments or hazards == [quantities.block(name)]
+            if not (is_as_shown and _is_independent(inference, name, shared_types)):
+                gains = [apply(_Improvement(), slope.node, h) for slope, h in zip(own, hazards, strict=True)]
                 improvement[name] = quantities.mean_over(gains, shares)
     work = sum(logic.modules.work.get(part, 0) for part in tree.walk(lambda _: True))
-    rest = [name for name in names if name not in birnbaum]
-    for name in _affordable(study, rest, work, _SAMPLED_FORCING_WORK if system.unknowns else _FORCING_WORK):
+    work += len(study.members(SYSTEM)) * len(study.segments)
+    budget = _SAMPLED_FORCING_WORK if system.unknowns and not study.segments else _FORCING_WORK
+    for name in _affordable(study, [name for name in names if name not in birnbaum], work, budget):
         working, failed = (
-            quantities.hazard(logic.works(SYSTEM, {name: state}), study.mission, SYSTEM) for state in (WORKS, FAILS)
+            quantities.hazard(quantities.formula(SYSTEM, study.mission, {name: state}), study.mission, SYSTEM)
+            for state in (WORKS, FAILS)
         )
-        birnbaum[name], improvement[name] = apply(_Gain(), failed, working), apply(_Gain(), system, working)
-    return ImportanceNodes(inference, names, birnbaum, improvement)
+        birnbaum[name], improvement[name] = gain(failed, working), gain(system, working)
+    return ImportanceNodes(inference, names, birnbaum, improvement, others)
 
 
-def _backward(quantities: Quantities, tree: Formula, mission: Mission) -> dict[Formula, Node]:
-    """∂R_system / ∂R_module for each module."""
-    slopes: dict[Formula, Node] = {tree: Constant(1.0)}
+def gain(worse: Node, better: Node) -> Node:
+    """In reliability, from one hazard to another."""
+    return apply(_Gain(), worse, better)
+
+
+def _backward(quantities: Quantities, tree: Formula, mission: Mission, above: Node) -> dict[Formula, _Slope]:
+    """Of each module."""
+    slopes = {tree: _Slope(above, mission)}
     for module in tree.walk(lambda part: not part.is_atom):
-        if isinstance(module.operator, Multilinear):
-            members = (quantities.of_tree(member, mission) for member in module.members)
-            local = apply(_Slopes(module.operator), *members)
+        operator, slope = module.operator, slopes[module].node
+        if isinstance(operator, Multilinear):
+            local = apply(_Slopes(operator), *(quantities.of_tree(member, mission) for member in module.members))
             for index, member in enumerate(module.members):
-                slopes[member] = apply(_ChainRule(index), local, slopes[module])
+                slopes[member] = _Slope(apply(_ChainRule(index), local, slope), mission)
+        elif isinstance(operator, Lasts) and operator.is_sole:
+            slopes |= _backward(quantities, operator.unit, mission.until(operator.until), slope)
     return slopes
 
 
@@ -109,12 +128,17 @@ def _affordable(study: Study, names: list[str], work: int, budget: int) -> Itera
 
 class ImportanceNodes:
     def __init__(
-        self, inference: Inference, names: list[str], birnbaum: Mapping[str, Node], improvement: Mapping[str, Node]
+        self,
+        inference: Inference,
+        names: list[str],
+        birnbaum: Mapping[str, Node],
+        improvement: Mapping[str, Node],
+        others: Sequence[Node],
     ) -> None:
         """`improvement` has only the blocks that depend on the rest of the system."""
         self._inference, self._quantities = inference, inference.quantities
         self._system = self._quantities.block(SYSTEM)
-        self._names, self._birnbaum, self._improvement = names, birnbaum, improvement
+        self._names, self._birnbaum, self._improvement, self._others = names, birnbaum, improvement, others
 
     def _has_closed_forms(self, name: str) -> bool:
         return name in self._birnbaum and name not in self._improvement
@@ -126,7 +150,7 @@ class ImportanceNodes:
 
     @property
     def averaged(self) -> list[Node]:
-        return [*self._birnbaum.values(), *self._improvement.values()]
+        return [*self._birnbaum.values(), *self._improvement.values(), *self._others]
 
     @property
     def drawn(self) -> list[Node]:
@@ -136,7 +160,10 @@ class ImportanceNodes:
             *(self._quantities.block(name) for name in self._names if not self._has_closed_forms(name)),
         ]
 
-    def results(self, draws: Draws, marginals: Mapping[Node, Marginal]) -> dict[str, Importance]:
+    def results(
+        self, draws: Draws, marginals: Mapping[Node, Marginal]
+    ) -> tuple[dict[str, Importance], dict[Node, Estimate]]:
+        """With the means of the `others`."""
         system = marginals[self._system]
         blocks = {name: marginals[self._quantities.block(name)] for name in self._names}
         regressed = {name for name in self._names if not self._has_closed_forms(name)}
@@ -161,7 +188,7 @@ class ImportanceNodes:
                 assert birnbaum
                 share = _share_of_independent(_product(birnbaum, block.reliability_sd()), system.reliability_sd())
             found[name] = Importance(birnbaum, improvement, share)
-        return found
+        return found, {node: sample.means[node] for node in self._others}
 
     def _in_the_tail(self, plain: _Sample, system: Sampled, blocks: Mapping[str, Marginal]) -> _Sample:
         """Exact means where there are any, and tilted draws for the rest."""

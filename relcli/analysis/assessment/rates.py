@@ -28,8 +28,11 @@ def rate_summaries(
         mtbf = replace(mtbf, mean=moments[0], sd=moments[1], mcse=0.0)
     own = (unknown for unknown in node.unknowns if inference.quantities.unknowns[unknown].role != "effect")
     bounded = all(inference.factors.base(unknown).has_moments for unknown in own)
-    affected = (member.name for member in inference.study.members(name) if inference.study.effects.on(member.type))
-    return mtbf, marginal.summary(level, min([2 * bounded, *(moments_of_k(inference, unit, 1) for unit in affected)]))
+    study, mission = inference.study, inference.study.mission.steady(name)
+    of_k = (
+        moments_of_k(inference, unit.name, 1, mission) for unit in study.members(name) if study.effects.on(unit.type)
+    )
+    return mtbf, marginal.summary(level, min([2 * bounded, *of_k]))
 
 
 def _tail_index(inference: Inference, name: str) -> float:
@@ -37,10 +40,11 @@ def _tail_index(inference: Inference, name: str) -> float:
     quantities, factors = inference.quantities, inference.factors
     vanishing: dict[Unknown, None] = {}
     by_effects = 0.0  # they may be shared, so the largest counts once
-    for kind in dict.fromkeys(member.type for member in inference.study.members(name)):
-        rate = quantities.hazard(quantities.logic.formulas.make(Event(kind)), inference.study.mission.at(1.0), name)
+    mission = inference.study.mission.steady(name)
+    for kind in dict.fromkeys(unit.type for unit, _ in inference.study.wear(name, mission)):
+        rate = quantities.hazard(quantities.logic.formulas.make(Event(kind)), mission.on_the_bench().at(1.0), name)
         choices = [unknown for unknown in in_order(rate.unknowns) if quantities.unknowns[unknown].role != "effect"]
-        of_k = tail_index_of_k(inference, kind, -1) if len(choices) < len(rate.unknowns) else None
+        of_k = tail_index_of_k(inference, kind, -1, mission) if len(choices) < len(rate.unknowns) else None
         if of_k is not None and all(of_k <= factors.tail_index([unknown]) for unknown in choices):
             by_effects = max(by_effects, of_k)
         elif choices:

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
+from relcli.analysis.classical.segments import from_units, why_no_reliability, why_unlike_the_mission
 from relcli.analysis.classical.tallies import Tally, records_by_block
 from relcli.engine.summaries import finite, reciprocal
 from relcli.model.diagram import SYSTEM
@@ -16,7 +17,7 @@ from relcli.model.hazard import of_failure_probability
 from relcli.model.priors.conjugate import Beta
 from relcli.model.quantities import Quantities
 from relcli.model.records import Lifetimes, Readings, Record, TimeOnTest, Trials
-from relcli.model.structure.formula import Event, Formula, Known, Paths
+from relcli.model.structure.formula import Event, Formula, Known, Lasts, Paths, Suffices
 from relcli.model.structure.gates import Gate
 from relcli.numerics.arrays import Array
 
@@ -81,6 +82,8 @@ def from_own_records(quantities: Quantities, name: str, records: Sequence[Record
         )
     if hazards is None:
         return Classical(left_out=left_out)
+    if reason := why_no_reliability(study, name):
+        return Classical(mtbf=mtbf, left_out=(*left_out, reason))
     estimate, *_, bound = hazards
     return Classical(
         "records", _reliability(hazards, scale), mtbf, left_out, scale * (bound if estimate is None else estimate)
@@ -89,10 +92,13 @@ def from_own_records(quantities: Quantities, name: str, records: Sequence[Record
 
 def _why_left_out(quantities: Quantities, name: str, record: Record) -> str:
     study = quantities.study
-    tested, asked = (study.as_it_matters(name, mission) for mission in (study.mission_of(record), study.mission))
+    missions = (study.mission_of(record), study.mission)
+    tested, asked = (study.last_change(name, mission.conditions.phase) for mission in missions)
+    if record.legs and (reason := why_unlike_the_mission(study, record)):
+        return reason
     if not study.is_as_asked(name, record):
         return "tests under other conditions than the mission's"
-    if tested.conditions != asked.conditions:
+    if tested != asked:
         return "tests from before the last change"
     if record.seen.forced:
         return "tests of only part of it"
@@ -104,7 +110,7 @@ def _why_left_out(quantities: Quantities, name: str, record: Record) -> str:
                 return "lifetimes, which need a model"
             return "failures between inspections" if len(record.failed_between) else ""
         case Trials():
-            if study.runs(name) and not math.isclose(record.longest, study.own_time(name)):
+            if study.runs(name) and not record.legs and not math.isclose(record.longest, study.own_time(name)):
                 return "trials of another length than the mission"
             ages = (study.exposure(member).age for member in study.members(name) if member.family.ages)
             is_as_old = all(math.isclose(age, record.age) for age in ages)
@@ -131,7 +137,7 @@ def classical_figures(
             hazard = fitted.get(name) if name in study.components else _from_members(quantities, name, figures)
             left_out = tuple(reason for reason in own.left_out if not (name in fitted and "lifetimes" in reason))
             figure = None if hazard is None else _reliability([hazard])
-            own = Classical("fit" if name in fitted else "members", figure, None, left_out, hazard)
+            own = Classical("fit" if name in fitted else "members", figure, own.mtbf, left_out, hazard)
         if benefit_of_doubt and (own.reliability is None or own.reliability.estimate is None):
             own = replace(own, hazard=0.0)
         figures[name] = own
@@ -142,6 +148,8 @@ def _from_members(quantities: Quantities, name: str, figures: Mapping[str, Class
     """The diagram at its members' estimates. A tested subsystem stands for its members, unless it shares some."""
     study, logic = quantities.study, quantities.logic
     diagram = study.diagram
+    if study.segments:
+        return from_units(study, name, {unit.name: figures[unit.name].hazard for unit in study.members(name)})
     if isinstance(alias := diagram.blocks[name], str):
         return figures[alias].hazard
     tested = [
@@ -161,8 +169,8 @@ def _from_members(quantities: Quantities, name: str, figures: Mapping[str, Class
                 return _event_hazard(quantities, operator, figures[operator.name].hazard or 0.0)
             case Gate():
                 return operator(*map(evaluate, tree.members))
-            case Paths():
-                raise TypeError("a tree has a decision diagram in place of each network")
+            case Paths() | Lasts() | Suffices():
+                raise TypeError("a block's tree has no networks and no legs")
 
     with np.errstate(all="ignore"):
         hazard = float(evaluate(logic.tree(formula, name))[0])

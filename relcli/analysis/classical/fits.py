@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from relcli.analysis.classical.segments import is_at_one_value
 from relcli.model.families.base import Fit
 from relcli.model.records import Lifetimes, Readings, Record, Seen
 from relcli.model.study import Component, Study
@@ -17,7 +18,7 @@ def fitted_records(study: Study) -> defaultdict[str, list[Record]]:
         unit = study.components.get(study.diagram.resolve(record.of))
         if unit and isinstance(record, Lifetimes | Readings):
             is_current = record.phase >= study.last_change(unit.name) and study.is_as_asked(unit.name, record)
-            if is_current and study.mission_of(record, 1.0).exposure(unit.usage).time == 1:
+            if is_current and study.mission_of(record, 1.0).exposure(unit).time == 1:
                 found[unit.type].append(record)
         elif isinstance(record, Lifetimes):
             of_blocks[record.of].append(record)
@@ -60,5 +61,5 @@ def own_fits(study: Study) -> dict[str, Fit]:
 
 def fitted_hazards(study: Study, fits: Mapping[str, Fit]) -> dict[str, float]:
     """Each component's hazard over the mission."""
-    units = (unit for unit in study.components.values() if unit.type in fits)
+    units = (unit for unit in study.components.values() if unit.type in fits and is_at_one_value(study, unit.name))
     return {unit.name: fits[unit.type].hazard(study.exposure(unit)) for unit in units}

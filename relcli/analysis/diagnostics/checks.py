@@ -11,6 +11,7 @@ from relcli.analysis.diagnostics.equivalent_lives import at_the_reference
 from relcli.analysis.diagnostics.goodness_of_fit import misfits
 from relcli.analysis.diagnostics.lot_order import lot_order
 from relcli.analysis.diagnostics.model_checks import beyond_the_times_tested, model_warnings
+from relcli.analysis.diagnostics.segment_checks import cannot_fail, own_conditions
 from relcli.analysis.diagnostics.study_checks import about_the_study, induced_prior, passes_on_prior, projections
 from relcli.analysis.diagnostics.thin_priors import ThinPriors
 from relcli.analysis.findings import Assessment, RequirementResult, StudyWarning
@@ -22,7 +23,7 @@ from relcli.model.study import Requirement, Study
 from relcli.model.warnings import DOUBT_CODES
 from relcli.settings import Settings
 
-_OF_ONE_QUESTION = ("effect_untested", "lot_order", "passes_on_prior", "thin_prior")
+_OF_ONE_QUESTION = ("cannot_fail", "effect_untested", "lot_order", "passes_on_prior", "thin_prior")
 
 
 def all_warnings(
@@ -45,6 +46,8 @@ def all_warnings(
         *induced_prior(inference.quantities, assessment.blocks[SYSTEM].prior),
         *passes_on_prior(assessment.requirements),
         *ThinPriors(study, settings).warnings(study, assessment.passing),
+        *cannot_fail(study),
+        *own_conditions(study, study.asked_under),
         *about_the_study(study),
     )
 
@@ -65,6 +68,7 @@ class OtherQuestions:
             *lot_order(asked, assessment.effects),
             *beyond_the_times_tested(asked, assessment.medians, ()),
             *passes_on_prior(results),
+            *cannot_fail(asked),
             *self._thin.warnings(asked, passing),
         )
         return answered(asked, found)

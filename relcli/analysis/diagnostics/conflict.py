@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from relcli.analysis.diagnostics.expected_failures import Failures, failures_of
+from relcli.analysis.diagnostics.expected_failures import Failures, failures_by_segment, failures_of
 from relcli.analysis.findings import StudyWarning
 from relcli.engine.inference import Inference
 from relcli.errors import UntrustworthyError
@@ -39,6 +39,7 @@ _AFTER_CHANGES = "If a change did harm, give a new `prior` with it. If the condi
 class _Check:
     count: Failures
     since: str = ""  # the phase of a change, after which only too many failures are a conflict
+    among: int = 0  # for the failures in one segment: how many segments share the system's level
 
     @property
     def expected(self) -> Node:
@@ -46,7 +47,7 @@ class _Check:
 
     def tail(self, expected: Array, weights: Array | None = None) -> float:
         more, fewer = self.count.tails(expected, weights)
-        return more if self.since else min(more, fewer)
+        return more * self.among if self.among else more if self.since else min(more, fewer)
 
 
 def conflicts(prior: Inference, study: Study) -> list[StudyWarning]:
@@ -126,7 +127,9 @@ def _rounds(study: Study, tested: list[str]) -> Iterator[tuple[list[str], tuple[
 
 
 def _checks(quantities: Quantities, study: Study, name: str, records: Sequence[Record]) -> Iterator[_Check]:
-    return map(_Check, failures_of(quantities, study, name, records))
+    yield from map(_Check, failures_of(quantities, study, name, records))
+    by_segment = list(failures_by_segment(quantities, study, records))
+    yield from (_Check(count, among=len(by_segment)) for count in by_segment)
 
 
 def _failing(inference: Inference, checks: list[_Check], level: float) -> Iterator[StudyWarning]:
@@ -179,9 +182,10 @@ def _warning(check: _Check, tail: float, expected: float) -> StudyWarning:
     finding, advice = "disagree with what the priors and the records beneath it predict", _ADVICE
     if check.since:
         finding, advice = f"since the changes of {check.since} are worse than earlier phases predict", _AFTER_CHANGES
+    tests = f"The missions' failures in '{block}'" if check.among else f"The tests of '{block}'"
     return StudyWarning(
         "prior_data_conflict",
-        f"The tests of '{block}' {finding}: {seen}. So large a gap has a probability {odds(tail)}. {advice}",
+        f"{tests} {finding}: {seen}. So large a gap has a probability {odds(tail)}. {advice}",
         (block,),
     )
 

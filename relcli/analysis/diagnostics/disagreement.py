@@ -81,7 +81,7 @@ def _comparable_length(study: Study, record: Record) -> float | None:
 
 def _watched(record: Record) -> Seen:
     """Trials are put in records by the states that they showed. But single rows of a log need only look at the same."""
-    seen = replace(record.seen, causes=())
+    seen = record.seen.uncounted
     if record.rows and all(rows.amount == 1 for rows in record.rows):
         either = (*seen.passed, *seen.failed)
         seen = replace(seen, passed=either, failed=either)

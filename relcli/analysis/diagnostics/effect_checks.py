@@ -11,7 +11,7 @@ from relcli.analysis.diagnostics.conflict import odds
 from relcli.analysis.diagnostics.study_checks import quoted
 from relcli.analysis.findings import ConditionEvidence, EffectResult, StudyWarning
 from relcli.model.conditions import Condition, Mix, Value
-from relcli.model.coverage import Coverage, keys_in
+from relcli.model.coverage import Coverage, keys_in, stretches
 from relcli.model.diagram import SYSTEM
 from relcli.model.effects import Effect, EffectKey
 from relcli.model.laws import Factors, Scatter
@@ -88,8 +88,8 @@ def _at_one_value(
     study: Study, coverage: Coverage, block: str, mission: Mission
 ) -> Iterator[tuple[str, tuple[str, ...]]]:
     """With no prior of its own, a component's records at one value cannot tell it from the effect."""
-    for kind in dict.fromkeys(member.type for member in study.members(block)):
-        asked = dict(study.values_for(kind, mission).under)
+    for kind, stretch in stretches(study, block, mission):
+        asked = dict(study.values_for(kind, stretch).under)
         for effect in study.effects.on(kind) if _is_improper(study.design(kind)[1].prior) else ():
             name = effect.condition
             seen = list(coverage.of_present_designs.get((kind, name or ""), ()))
@@ -115,8 +115,11 @@ def _are_one_other_value(seen: Sequence[Value], asked: Setting) -> bool:
 def _outside_the_records(
     study: Study, coverage: Coverage, block: str, mission: Mission
 ) -> Iterator[tuple[str, tuple[str, ...]]]:
-    within = {member.type for member in study.members(block)}
-    for name, value in study.values_for(block, mission).under:
+    asked: defaultdict[tuple[str, Setting], set[str]] = defaultdict(set)
+    for kind, stretch in stretches(study, block, mission):
+        for entry in study.values_for(kind, stretch).under:
+            asked[entry].add(kind)
+    for (name, value), within in sorted(asked.items(), key=lambda entry: entry[0][0]):
         if not isinstance(value, float):
             continue
         beyond: defaultdict[tuple[float, float], dict[str, None]] = defaultdict(dict)
@@ -198,7 +201,11 @@ def misfits_by_condition(study: Study, evidence: Sequence[ConditionEvidence]) ->
 
 def _distance_from_the_mission(study: Study, row: ConditionEvidence) -> float:
     name = row.condition.name
-    asked = dict(study.effects.settled(study.mission.conditions, [name]).under)[name]
+    stated = [value for _, value in study.effects.settled(study.mission.conditions, [name]).under]
+    return min(_distance(row, value) for value in study.values_met(SYSTEM, study.mission).get(name, stated))
+
+
+def _distance(row: ConditionEvidence, asked: Setting) -> float:
     if isinstance(asked, float):
         return max(float(row.low) - asked, asked - float(row.high), 0.0)
     return -dict(asked.shares).get(str(row.low), 0.0) if isinstance(asked, Mix) else -float(row.low == asked)

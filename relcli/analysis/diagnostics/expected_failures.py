@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -14,7 +14,7 @@ from relcli.model.lifetimes import HazardMet, summed
 from relcli.model.likelihood.pools import VariedTrials, by_length, on_one_curve, pooled, tabulated
 from relcli.model.likelihood.varied import curve_of
 from relcli.model.mission import Mission
-from relcli.model.operations import ToFailureProbability
+from relcli.model.operations import Since, ToFailureProbability
 from relcli.model.quantities import Quantities
 from relcli.model.records import Lifetimes, Readings, Record, TimeOnTest, Trials
 from relcli.model.structure.formula import Formula
@@ -62,7 +62,9 @@ def failures_of(quantities: Quantities, study: Study, name: str, records: Sequen
         tested, mission = quantities.as_tested(record), study.mission_of(record)
         match record:
             case Trials():
-                chances[quantities.hazard(tested, mission.at(record.longest), name)] += weight * record.trials
+                chances[quantities.hazard(tested, study.mission_of(record, record.longest), name)] += (
+                    weight * record.trials
+                )
             case TimeOnTest():
                 rates[_rate(quantities, record, mission)] += weight * record.time
             case Lifetimes():
@@ -111,3 +113,35 @@ def _expected_in(quantities: Quantities, pool: VariedTrials) -> Node:
     first, clock = pool[0][0], Node()
     chance = _chance(quantities, first, quantities.study.mission_of(first).over(clock))
     return summed(chance, clock, by_length(pool, (record.trials for record, _ in pool)))
+
+
+def failures_by_segment(quantities: Quantities, study: Study, records: Sequence[Record]) -> Iterator[Failures]:
+    """Those that are known to have come in each, among all missions that were to fly it.
+
+    The others may have come there too, so only too many can be told. A total can be as expected while they are not.
+    """
+    flown = [(record, study.weight(record)) for record in records if isinstance(record, Trials) and record.legs]
+    for name in dict.fromkeys(name for record, _ in flown for name, _ in record.seen.failed_in):
+        own = [(record, weight) for record, weight in flown if any(leg.name == name for leg in record.legs)]
+        pools, lost = pooled(quantities, own), partial(_lost_in, quantities, name)
+        nodes = [
+            scale(lost(r, study.mission_of(r)), weight * r.trials)
+            for r, weight in pools.singles
+            if isinstance(r, Trials)
+        ]
+        for varied in pools.by_conditions:
+            counts = (record.amount for record, _ in varied.records)
+            nodes.append(varied.sum(counts, partial(lost, varied.records[0][0]), max(quantities.cells, CELLS[1])).node)
+        failures = sum(weight * dict(record.seen.failed_in).get(name, 0) for record, weight in own)
+        yield Failures(name, failures, sum(weight * record.trials for record, weight in own), total(nodes))
+
+
+def _lost_in(quantities: Quantities, segment: str, record: Record, mission: Mission) -> Node:
+    """The chance that a mission ends in that segment."""
+    index = mission.leg_of(segment) or 0
+    after = _chance(quantities, replace(record, legs=record.legs[: index + 1]), mission)
+    return (
+        apply(Since(), after, _chance(quantities, replace(record, legs=record.legs[:index]), mission))
+        if index
+        else after
+    )

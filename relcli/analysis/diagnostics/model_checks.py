@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 
 from scipy import special
 
@@ -11,6 +11,7 @@ from relcli.analysis.findings import StudyWarning
 from relcli.model.coverage import each_level
 from relcli.model.effects import EffectKey
 from relcli.model.families.base import PLAINLY, Fit
+from relcli.model.mission import Mission
 from relcli.model.records import TimeOnTest
 from relcli.model.study import Study
 
@@ -69,21 +70,22 @@ def beyond_the_times_tested(
     seen: defaultdict[str, float] = defaultdict(float)
     for record in (*study.records, *(opinion.imagined for opinion in study.opinions)):
         mission = study.mission_of(record, record.longest)
-        for unit in study.taking_part(record) if record.longest else ():
-            exposure = mission.exposure(unit.usage)
-            age = (exposure.age + exposure.time) * study.effects.factor(unit.type, mission.conditions, medians)
+        tested = _reaches(study, medians, record.of, mission, record.seen.forced) if mission.time else {}
+        for name, (reach, k) in tested.items():
+            unit = study.components[name]
             # Without memory, all of an exponential's time on test is one stretch.
             adds_up = unit.family.has_constant_rate and isinstance(record, TimeOnTest)
-            seen[unit.type] = seen[unit.type] + age if adds_up else max(seen[unit.type], age)
+            seen[unit.type] = seen[unit.type] + k * reach if adds_up else max(seen[unit.type], k * reach)
     missions = [study.mission.at(max([study.mission.time, *times])), *map(study.mission_for, study.requirements)]
+    # An MTBF is asked of no length of time.
+    missions = [mission for mission in missions if mission.legs or not study.segments]
     for unit in study.components.values():
         if unit.prior.known is not None or not seen[unit.type]:
             continue
         reaches = (
-            (exposure.time + exposure.age, study.effects.factor(unit.type, conditions, medians))
+            _reaches(study, medians, unit.name, mission.under(levels.under)).get(unit.name, (0.0, 1.0))
             for mission in missions
-            for exposure in [study.exposure(unit, mission)]
-            for conditions in each_level(study, unit.name, mission)
+            for levels in each_level(study, unit.name, mission)
         )
         reach, k = max(reaches, key=math.prod)
         if k * reach > _FAR_BEYOND * seen[unit.type]:
@@ -97,3 +99,21 @@ def beyond_the_times_tested(
                 "or defend the model.",
                 (unit.name,),
             )
+
+
+def _reaches(
+    study: Study, medians: Mapping[EffectKey, float], block: str, mission: Mission, absent: Collection[str] = ()
+) -> dict[str, tuple[float, float]]:
+    """By unit: the age that it runs to, and its mean k until then."""
+    spans: defaultdict[str, list[tuple[float, float]]] = defaultdict(list)
+
+    def pace(kind: str, under: Mission) -> float:
+        return study.effects.factor(kind, study.values_for(kind, under), medians)
+
+    for unit, stretch in study.wear(block, mission, absent):
+        exposure = stretch.exposure(unit) if mission.age is not None else study.exposure(unit, stretch)
+        if unit.name not in spans:
+            spans[unit.name].append((exposure.age, pace(unit.type, mission)))
+        spans[unit.name].append((exposure.time, pace(unit.type, stretch)))
+    reaches = {name: sum(time for time, _ in own) for name, own in spans.items()}
+    return {name: (reach, sum(map(math.prod, spans[name])) / reach) for name, reach in reaches.items() if reach}

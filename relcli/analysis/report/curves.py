@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from relcli.analysis.assessment.assess import Posteriors
-from relcli.analysis.assessment.by_condition import by_value, value_in
+from relcli.analysis.assessment.by_condition import by_value, value_in, values_in
 from relcli.analysis.classical.figures import ClassicalFigure, from_own_records
 from relcli.analysis.findings import Assessment
 from relcli.analysis.growth import system_records
@@ -41,6 +41,7 @@ def usual_sweeps(study: Study) -> Iterator[Sweep]:
     """Of each numeric condition that affects the system: over its records and its questions, and some way on."""
     coverage, missions = Coverage.of(study), (study.mission, *map(study.mission_for, study.requirements))
     names = [name for name in study.conditions_on(SYSTEM) if study.effects.conditions[name].is_numeric]
+    names = [name for name in names if study.feels(name)]
     for name in names[:_MOST_CURVES]:
         asked = [value for mission in missions if isinstance(value := dict(mission.conditions.under)[name], float)]
         values = [*asked, *map(float, coverage.seen(study.components, name))]
@@ -77,7 +78,7 @@ def curve(posteriors: Posteriors, assessment: Assessment, settings: Settings, sw
 
 def _observed(study: Study, sweep: Sweep) -> Iterator[tuple[float, ClassicalFigure]]:
     """The records in a bin are taken as if all were at its middle."""
-    own = [record for record in system_records(study) if study.bears_on(record, sweep.name)]
+    own = [record for record in system_records(study) if len(values_in(study, record, sweep.name)) == 1]
     for _, records in by_value(study, sweep.condition(study), own):
         middle = float(np.median([float(value_in(study, record, sweep.name)) for record in records]))
         moved = [_at(record, sweep.name, middle) for record in records]

@@ -153,7 +153,7 @@ def _own_likelihood(study: Study, unit: Component, fitted: Sequence[Record], fit
 
 
 def _age_at_the_end(study: Study, name: str) -> float:
-    exposure = study.mission.exposure(study.components[name].usage)
+    exposure = study.mission.exposure(study.components[name])
     return exposure.age + exposure.time
 
 

@@ -73,7 +73,7 @@ def _lifetimes(study: Study, unit: Component) -> dict[Conditions, list[Lifetimes
         if isinstance(record, Lifetimes) and tested and tested.type == unit.name and not record.age:
             mission, new = study.mission_of(record, 1.0), record.entering_at(0.0)
             if record.phase >= study.last_change(unit.name) and new.units:
-                found[study.values_for(unit.name, mission)].append(new.at_duty(mission.exposure(tested.usage).time))
+                found[study.values_for(unit.name, mission)].append(new.at_duty(mission.exposure(tested).time))
     return found
 
 

@@ -10,6 +10,7 @@ from relcli.model.evidence import Counts, Evidence
 from relcli.model.graph import Constant, Node, Unknown, apply, unknown_of
 from relcli.model.likelihood.observation import Observation
 from relcli.model.likelihood.terms import Anchor, Term
+from relcli.model.likelihood.varied import Sum
 from relcli.model.mission import Mission
 from relcli.model.operations import Operation
 from relcli.model.quantities import Quantities
@@ -65,6 +66,11 @@ class Collector:
         )
         return self._conditionals.setdefault((works, fails), apply(_Conditional(), works, fails))
 
+    def add_table(self, block: str, table: Sum, ceiling: float = 0.0) -> None:
+        if table.node.unknowns:
+            self.found.tables.append((Term(table.node, (block,), ceiling), False))
+            self.found.errors += [table.error] if table.error else []
+
     def rate(self, record: Record, formula: Formula) -> Node | None:
         return self.quantities.rate(formula, self.study.mission_of(record), record.of)
 
@@ -72,7 +78,7 @@ class Collector:
         mission = self.study.mission_of(record, time)
         for unit in self.study.taking_part(record) if time else ():
             if unit.family.has_constant_rate and (among is None or unit.name in among):
-                self.anchor(unit.name, record, mission.exposure(unit.usage).time)
+                self.anchor(unit.name, record, mission.exposure(unit).time)
 
     def anchor(self, name: str, record: Record, time: float) -> None:
         unknown = unknown_of(self.quantities.design(name, record.phase).parameters)

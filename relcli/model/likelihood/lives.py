@@ -108,7 +108,7 @@ def _life_unknown(into: Collector, unit: str, record: Record) -> Unknown | None:
 def _anchor_life(into: Collector, unit: str, record: Record, table: LifeTable) -> None:
     if _life_unknown(into, unit, record):
         mission = into.study.mission_of(record, table.typical_failure)
-        into.anchor(unit, record, record.age + mission.exposure(into.study.components[unit].usage).time)
+        into.anchor(unit, record, record.age + mission.exposure(into.study.components[unit]).time)
 
 
 def _sole_unit(formula: Formula) -> str | None:

@@ -10,6 +10,7 @@ from relcli.errors import InputError
 from relcli.model.graph import Constant, Node
 from relcli.model.priors.base import Prior
 from relcli.model.records import Record
+from relcli.model.segments import Target
 from relcli.model.structure.formula import FAILS, WORKS, Formula
 from relcli.model.structure.logic import Logic
 from relcli.model.study import Study
@@ -104,6 +105,18 @@ class Observation:
         named = [f"'{name}' {_CLAIMS[key]}" for name, key in claims[:8]]
         return " and ".join(named) + (" and more" if claims[8:] else "") or "what is fixed as certain"
 
+    def cause(self, name: str) -> Formula:
+        """A row of a parts list stands for as many of its copies as are needed."""
+        copies = self._study.diagram.listed_copies(self._record.of).get(name)
+        return self._logic.enough_of(copies, self._replaced) if copies else self.part(name)
+
+    def refuse_idle_cause(self, name: str) -> NoReturn:
+        self.refuse(
+            "causes",
+            f"'{name}' cannot be a cause here: in this record it was seen working, took no part, or cannot fail.",
+            "Put the trials that it failed in a record of their own.",
+        )
+
     def causes(self) -> list[tuple[Formula, int]]:
         """Each cause given what else was seen, leaving out all of them where that already explains the failure."""
         record, tested = self._record, self.given_seen(self.tested)
@@ -111,15 +124,9 @@ class Observation:
         for name, count in record.seen.causes:
             if not count:
                 continue
-            copies = self._study.diagram.listed_copies(record.of).get(name)
-            cause = self.given_seen(self._logic.enough_of(copies, self._replaced) if copies else self.part(name))
+            cause = self.given_seen(self.cause(name))
             if cause is WORKS or name in record.seen.disabled:
-                self.refuse(
-                    "causes",
-                    f"'{name}' cannot be a cause here: in this record it was seen working, took no part, "
-                    "or cannot fail.",
-                    "Put the trials that it failed in a record of their own.",
-                )
+                self.refuse_idle_cause(name)
             if not self._alone_fails(cause, tested):
                 self.refuse(
                     "causes",
@@ -194,17 +201,18 @@ class Observation:
 
 
 def _certain(study: Study, record: Record) -> dict[str, bool]:
-    """The members that cannot fail, by a fixed prior or a perfect fix, and those that cannot work."""
+    """The members that cannot fail, by a fixed prior, a perfect fix or their rest, and those that cannot work."""
 
     def value(prior: Prior) -> float | None:
         return float(prior.known[0]) if prior.is_hazard and prior.known is not None else None
 
-    certain = {}
+    certain, segment = {}, study.segments.get(record.of)
     for member in study.members(record.of):
         since, design = study.design(member.name, record.phase)
         fixes = [change.effectiveness for phase, change in study.changes(member.name, record.phase) if phase > since]
-        if 0 in [value(prior) for prior in (design.prior, *fixes) if prior]:
+        rests = segment and not member.common_cause and Target(member.name) not in segment.in_time
+        if rests or 0 in [value(prior) for prior in (design.prior, *fixes) if prior]:
             certain[member.name] = True
-        elif value(design.prior) == math.inf and not fixes and not member.common_cause:
+        elif value(design.prior) == math.inf and not (fixes or member.common_cause or record.legs):
             certain[member.name] = False
     return certain

@@ -49,7 +49,7 @@ def _pool_trials(
     for record, weight in records:
         if isinstance(record, Trials) and record.duration:
             mission = as_it_matters(record.of, study.mission_of(record))
-            like[record.of, mission, replace(record.seen, causes=())].append((record, weight))
+            like[record.of, mission, record.seen.uncounted].append((record, weight))
     pools = [pool for pool in like.values() if len({record.duration for record, _ in pool}) > _FEW_TIMES]
     taken = {record for pool in pools for record, _ in pool}
     return [entry for entry in records if entry[0] not in taken], list(pools)
@@ -59,7 +59,7 @@ def _aged_trials_as_lifetimes(study: Study, records: list[tuple[Record, float]])
     """Where they are at many different ages."""
     ages: defaultdict[str, set[float]] = defaultdict(set)
     for record, _ in records:
-        if isinstance(record, Trials):
+        if isinstance(record, Trials) and not (record.legs or record.of in study.segments):
             ages[record.of].add(record.age)
     blocks = {name for name in ages if len(ages[name]) > _FEW_TIMES and study.ages(name) and study.has_lifetime(name)}
 
@@ -83,7 +83,7 @@ def on_one_curve(study: Study, record: Lifetimes) -> Lifetimes:
     if not record.age and record.entries is None:
         return record
     mission = study.mission_of(record, 1.0)
-    duties = {mission.exposure(unit.usage).time for unit in study.taking_part(record) if unit.family.ages}
+    duties = {mission.exposure(unit).time for unit in study.taking_part(record) if unit.family.ages}
     if not duties:
         return replace(record, age=0.0, entries=None)
     return record.with_age_as_entry() if duties == {1} else record

@@ -8,6 +8,7 @@ from typing import assert_never
 from relcli.errors import InputError, Problem
 from relcli.model.likelihood.collector import Collector, Contributions
 from relcli.model.likelihood.lives import LifePools, add_lifetimes, add_pooled_lives
+from relcli.model.likelihood.missions import add_missions, add_varied_missions
 from relcli.model.likelihood.pools import pooled
 from relcli.model.likelihood.regression import add_varied_counts
 from relcli.model.likelihood.terms import Planned
@@ -36,7 +37,7 @@ def contributions(quantities: Quantities, planned: Planned | None = None) -> Con
             add_varied_trials(collector, pool)
     for varied in pools.by_conditions:
         with _noting(problems):
-            add_varied_counts(collector, varied)
+            (add_varied_missions if varied.records[0][0].legs else add_varied_counts)(collector, varied)
     for by_cause in lives.values():
         with _noting(problems):
             add_pooled_lives(collector, by_cause)
@@ -55,6 +56,8 @@ def _noting(problems: list[Problem]) -> Iterator[None]:
 
 def _add(into: Collector, record: Record, weight: float, lives: LifePools, over_conditions: bool) -> None:
     match record:
+        case Trials() if record.legs:
+            add_missions(into, record, weight)
         case Trials():
             add_trials(into, record, into.observed(record), weight)
         case TimeOnTest():

@@ -10,7 +10,6 @@ from relcli.model.evidence import Counts, LogShare
 from relcli.model.graph import Node, apply
 from relcli.model.likelihood.collector import Collector
 from relcli.model.likelihood.observation import Observation
-from relcli.model.likelihood.terms import Term
 from relcli.model.likelihood.time_on_test import add_time
 from relcli.model.likelihood.trials import add_trials
 from relcli.model.likelihood.varied import FEW_VALUES, Varied
@@ -62,10 +61,7 @@ class _Table:
         return rate
 
     def _add(self, counts: Iterable[float], quantity: Quantity, ceiling: float = 0.0) -> None:
-        node, error = self._pool.sum(counts, quantity, self._into.quantities.cells)
-        if node.unknowns:
-            self._into.found.tables.append((Term(node, (self._block,), ceiling), False))
-            self._into.found.errors += [error] if error else []
+        self._into.add_table(self._block, self._pool.sum(counts, quantity, self._into.quantities.cells), ceiling)
 
     def _add_counts(self, counts: Sequence[float], each: Counts, formula: Formula) -> None:
         self._add(counts, lambda mission: apply(each, self._hazard(formula, mission)), each.ceiling)

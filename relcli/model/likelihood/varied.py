@@ -1,4 +1,4 @@
-"""Records at many values of numeric conditions, as the rows of one table."""
+"""Records at many values of numeric conditions, or with legs of many lengths, as the rows of one table."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
@@ -25,7 +25,7 @@ _FEW_LIFETIMES = 400  # in all. With more, one table is quicker than one for eac
 
 
 class Axes(NamedTuple):
-    """The numeric conditions in which some records differ."""
+    """The numeric conditions, and the legs' lengths, in which some records differ."""
 
     names: list[str]
     are_logarithmic: list[bool]
@@ -33,7 +33,7 @@ class Axes(NamedTuple):
 
     @classmethod
     def of(cls, study: Study, records: Iterable[Record]) -> "Axes":
-        values = [dict(study.mission_of(record).conditions.under) for record in records]
+        values = [study.mission_of(record).settings for record in records]
         names = [name for name in values[0] if any(other[name] != values[0][name] for other in values)]
         logs = [study.effects.is_logarithmic(name) for name in names]
         places = np.array([[each[name] for name in names] for each in values], dtype=float)
@@ -46,7 +46,7 @@ class Axes(NamedTuple):
         values = (
             Node(Exponentiate(), n) if is_log else n for n, is_log in zip(holders, self.are_logarithmic, strict=True)
         )
-        return mission.under(zip(self.names, values, strict=True)), holders
+        return mission.with_settings(dict(zip(self.names, values, strict=True))), holders
 
 
 class Sum(NamedTuple):
@@ -78,7 +78,7 @@ class Varied:
             by_mission[self._missions[index]] += float(weights[index])
         if len(by_mission) <= FEW_VALUES:
             return Sum(total([scale(quantity(mission), weight) for mission, weight in by_mission.items()]))
-        lengths, clock = [mission.time for mission in self._missions], Node()
+        lengths, clock = [0.0 if mission.legs else mission.time for mission in self._missions], Node()
         rows = merged(np.column_stack([self.axes.places, lengths, weights])[weights > 0])
         mission, holders = self.axes.opened(self._missions[0])
         over = OverTime.of(clock, [quantity(mission.over(clock) if np.ptp(lengths) else mission)], leading=holders)
@@ -102,12 +102,16 @@ def matched(quantities: Quantities, over: OverTime, rows: Array, terms: Callable
     return matching(rows, values, quantities.cells) if np.isfinite(values).all() else None
 
 
+def has_axes(study: Study) -> bool:
+    return bool(study.segments) or any(condition.is_numeric for condition in study.effects.conditions.values())
+
+
 def pool_conditions(
     quantities: Quantities, weighted: Iterable[tuple[Record, float]]
 ) -> tuple[list[tuple[Record, float]], list[Varied], list[tuple[Lifetimes, float]]]:
     """The records to take as usual; and the counts, and the lifetimes, that are at too many values for that."""
     study, entries = quantities.study, list(weighted)
-    if not any(condition.is_numeric for condition in study.effects.conditions.values()):
+    if not has_axes(study):
         return entries, [], []
     like: defaultdict[Hashable, list[tuple[Record, Record, float]]] = defaultdict(list)
     has_rate = {name: quantities.has_constant_rate(quantities.logic.works(name)) for name in {r.of for r, _ in entries}}
@@ -117,7 +121,7 @@ def pool_conditions(
     counts, lives = [], []
     taken: set[Record] = set()
     for group in like.values():
-        values = {study.mission_of(record).conditions for record, *_ in group}
+        values = {(study.mission_of(record).conditions, record.legs) for record, *_ in group}
         if many := [(r, weight) for _, r, weight in group if isinstance(r, Lifetimes)]:
             rows = sum(len(r.failed_at) + len(r.survived) + len(r.failed_between) for r, _ in many)
             if len(values) > (1 if rows > _FEW_LIFETIMES else FEW_VALUES):
@@ -145,9 +149,11 @@ def _as_pooled(record: Record, has_rate: bool) -> Record | None:
 def _but_for_numbers(study: Study, record: Record) -> Hashable:
     """Lifetimes of any age can share a table, through their entries."""
     mission = study.as_it_matters(record.of, study.mission_of(record))
-    numbers = [(name, 0.0) for name, value in mission.conditions.under if isinstance(value, float)]
+    numbers = {name: 0.0 for name, value in mission.conditions.under if isinstance(value, float)}
+    # In a leg of no length, what is timed cannot fail.
+    numbers |= {leg.name: float(bool(leg.length)) for leg in mission.legs}
     mission = replace(mission, age=0.0) if isinstance(record, Lifetimes) else mission
-    return mission.under(numbers), replace(record.seen, causes=())
+    return mission.with_settings(numbers), record.seen.uncounted
 
 
 def curve_of(study: Study, record: Lifetimes, over_conditions: bool) -> Hashable:

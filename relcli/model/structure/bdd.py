@@ -27,7 +27,8 @@ class TooTangledError(Exception):
 class Builder:
     """Nodes are indices into `nodes`, whose entries are (variable, node if it works, node if it fails)."""
 
-    def __init__(self, variables: int) -> None:
+    def __init__(self, variables: int, budget: int | None = None) -> None:
+        self._most = min(budget or MAX_DECISION_NODES, MAX_DECISION_NODES)
         self.nodes = [(variables, FALSE, FALSE), (variables, TRUE, TRUE)]
         self._unique: dict[tuple[int, int, int], int] = {}
         self._combined: tuple[dict[int, int], dict[int, int]] = ({}, {})
@@ -45,7 +46,7 @@ class Builder:
         if node is None:
             node = self._unique[key] = len(self.nodes)
             self.nodes.append(key)
-            if node > MAX_DECISION_NODES:
+            if node > self._most:
                 raise TooTangledError
         return node
 
@@ -63,7 +64,7 @@ class Builder:
             if f < 0:
                 low = results.pop()
                 results[-1] = memo[g] = branch(~f, results[-1], low)
-                if len(memo) > 2 * MAX_DECISION_NODES:
+                if len(memo) > 2 * self._most:
                     raise TooTangledError
                 continue
             if f > g:

@@ -12,6 +12,7 @@ from operator import or_
 from typing import Any, TypeAlias
 
 from relcli.model.structure.gates import Gate, KOutOfN, Negation, Parallel, Series, Spares, Vote
+from relcli.model.structure.survivors import Survivors
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Event:
     name: str
     part: str = ""
     is_shared: bool = False  # it strikes other units too, and so is not copied with its unit
+    copy: tuple[int, ...] = ()  # which one, where copies are spelled out
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,34 @@ class Paths:
     links: tuple[tuple[int, int], ...]
 
 
-Operator: TypeAlias = Gate | Event | Known | Paths
+@dataclass(frozen=True)
+class Lasts:
+    """That a module works at the end of a leg, given that it did at the end of an earlier one."""
+
+    unit: "Formula"  # as a tree
+    since: int | None
+    until: int
+    is_sole: bool = False  # the mission asks nothing else of the module
+
+    @property
+    def rank(self) -> int:
+        return self.until
+
+
+@dataclass(frozen=True)
+class Suffices:
+    """That enough copies work at the end of the last of some legs, given how they met the needs of the others."""
+
+    unit: "Formula"  # one copy, as a tree
+    legs: tuple[int, ...]
+    gate: Survivors
+
+    @property
+    def rank(self) -> int:
+        return len(self.legs)
+
+
+Operator: TypeAlias = Gate | Event | Known | Paths | Lasts | Suffices
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +76,7 @@ class Formula:
     @property
     def is_atom(self) -> bool:
         """Copies and standby are atoms, since their units appear nowhere else."""
-        return isinstance(self.operator, Event | Known | KOutOfN | Spares)
+        return isinstance(self.operator, Event | Known | KOutOfN | Spares | Lasts | Suffices)
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         """WORKS and FAILS are told by their identity, so they are pickled by name."""
@@ -64,7 +93,13 @@ class Formula:
                     pending.extend(reversed(formula.members))
 
     def events(self) -> list[Event]:
-        return [part.operator for part in self.walk(lambda _: True) if isinstance(part.operator, Event)]
+        found = []
+        for part in self.walk(lambda _: True):
+            if isinstance(part.operator, Event):
+                found.append(part.operator)
+            elif isinstance(part.operator, Lasts | Suffices):
+                found += part.operator.unit.events()
+        return found
 
     def series_members(self) -> "list[Formula]":
         """The distinct parts of which this is the series."""
@@ -134,7 +169,7 @@ class Formulas:
     def _intern(self, operator: Operator, members: tuple[Formula, ...]) -> Formula:
         if (formula := self._made.get((operator, members))) is None:
             support = 0
-            if isinstance(operator, Event | KOutOfN | Spares):
+            if isinstance(operator, Event | KOutOfN | Spares | Lasts | Suffices):
                 support, self._atoms = 1 << self._atoms, self._atoms + 1
             else:
                 for member in members:

@@ -155,6 +155,8 @@ class KOutOfN(Gate):
 class Spares(Gate):
     """Standby of an exponential unit; the members are the unit and one demand of the switch.
 
+    Where the switch differs from leg to leg, they are such a pair for each leg.
+
     With j spares left, the next one goes at rate (need + j·dormant)·λ. Those rates are evenly spaced, so with a
     perfect switch the number of spares used is negative binomial (Poisson for cold spares). Each step is a
     switchover with probability need / (need + j·dormant).
@@ -165,22 +167,31 @@ class Spares(Gate):
     dormant: float
 
     def __call__(self, *members: Array) -> Array:
-        unit, switch = members
-        need, spares, dormant = self.need, self.count - self.need, self.dormant
-        unit = np.minimum(unit, 1e100)
+        left: dict[int, Array] = {self.count - self.need: np.ones(1)}  # the chance of working with so many spares
+        fails: Array = np.zeros(1)
+        for unit, switch in zip(members[::2], members[1::2], strict=True):
+            before, left = left, {}
+            for spares, chance in before.items():
+                works, failing = self._one_leg(spares, np.minimum(unit, 1e100), failure_probability(switch))
+                fails = fails + chance * failing
+                for used, part in enumerate(works):
+                    left[spares - used] = left.get(spares - used, 0.0) + chance * part
+        return from_odds(add(*left.values()), fails)
+
+    def _one_leg(self, spares: int, unit: Array, stuck: Array) -> tuple[list[Array], Array]:
+        """The chance of working with each number of spares used, and that of failing."""
+        need, dormant = self.need, self.dormant
         if dormant:
             lost = failure_probability(dormant * unit)
             fails, log_step = special.betainc(spares + 1, need / dormant, lost), np.log(lost / dormant)
         else:
             fails, log_step = special.gammainc(spares + 1, need * unit), np.log(unit)
-        stuck = failure_probability(switch)
-        works, switching = np.zeros((2, 1))
-        log_ways = 0.0
+        works, switching, log_ways = [], np.zeros(1), 0.0
         for used in range(spares + 1):
             rate = need + (spares - used) * dormant
             chance = np.exp(log_ways + (used * log_step if used else 0.0) - rate * unit)
-            works = works + chance * reliability(switching)
+            works.append(chance * reliability(switching))
             fails = fails + chance * failure_probability(switching)
             switching = switching - np.log1p(-stuck * (need / rate))
             log_ways += math.log(rate / (used + 1))
-        return from_odds(works, fails)
+        return works, fails

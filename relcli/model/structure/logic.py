@@ -1,16 +1,21 @@
 """The logic of a study's diagram: when each named block works. It does not depend on priors, records or time."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 from relcli.errors import NOWHERE, InputError, Location
 from relcli.limits import MAX_COMMON_CAUSE_CASES, MAX_DECISION_NODES
 from relcli.model import hazard
-from relcli.model.diagram import END, START, AtLeast, Block, Copies, Diagram, Network, Standby, reached
+from relcli.model.diagram import END, START, SYSTEM, AtLeast, Block, Copies, Diagram, Network, Standby, reached
+from relcli.model.segments import Leg
 from relcli.model.structure.bdd import TooTangledError
+from relcli.model.structure.checks import Check, Checks, CopiesError
 from relcli.model.structure.formula import FAILS, WORKS, Event, Formula, Formulas, Known, Operator, Paths
 from relcli.model.structure.gates import KOutOfN, Parallel, Spares, Vote
 from relcli.model.structure.modules import Modules
+
+_MOST_SPELLED_OUT = 12  # copies
 
 
 class Logic:
@@ -24,6 +29,7 @@ class Logic:
         self._common_causes = common_causes
         self._places = places
         self._named: dict[tuple[str, frozenset[tuple[str, Formula]]], Formula] = {}
+        self._checked: dict[Hashable, Formula] = {}
 
     def works(self, name: str, replaced: Mapping[str, Formula] | None = None, within: str | None = None) -> Formula:
         """That a block works, alone or as a part of `within`, with some named blocks replaced by other formulas."""
@@ -40,6 +46,22 @@ class Logic:
         """That as many of them work as are needed."""
         return self._block(copies, replaced)
 
+    def needs(self, legs: Sequence[Leg], replaced: Mapping[str, Formula] | None = None) -> list[Check]:
+        return [Check(self.works(leg.name, replaced, within=SYSTEM), index) for index, leg in enumerate(legs)]
+
+    def all_of(self, legs: Sequence[Leg], checks: Sequence[Check], unless: Check | None = None) -> Formula:
+        """That a mission of these legs passes every check, and fails `unless`."""
+        legs = legs[: 1 + max((check.leg for check in (*checks, unless) if check), default=0)]
+        key = (tuple(leg.worn for leg in legs), tuple(checks), unless)
+        if key not in self._checked:
+            try:
+                self._checked[key] = Checks(self.formulas, self.modules, key[0]).all_of(checks, unless)
+            except TooTangledError as error:
+                raise self._refusal(SYSTEM, error, f"{MAX_DECISION_NODES:,} decision nodes") from None
+            except CopiesError as error:
+                raise InputError.at(legs[-1].segment.where, *error.args) from None
+        return self._checked[key]
+
     def tree(self, formula: Formula, name: str) -> Formula:
         """The formula as independent modules. `name` is the block to blame if it is too tangled."""
         try:
@@ -55,7 +77,7 @@ class Logic:
             self._places.get(name, NOWHERE),
             f"'{name}' is too tangled to evaluate exactly: it passes the limit of {limit}. "
             f"Its shared units are {shared}.",
-            "List blocks that share units next to each other, or move a unit that all branches need into a series.",
+            "Move a unit that all branches need into a series, or model a tangled group as one component.",
         )
 
     def _name(self, name: str, replaced: Mapping[str, Formula]) -> Formula:
@@ -109,6 +131,9 @@ class Logic:
         calm, struck = ([formulas.substitute(part, {spared: state}) for part in members] for state in (WORKS, FAILS))
         if struck[0] is FAILS:
             return formulas.series([spared, self._copies(operator, calm, cases)])
+        if self.diagram.segments and isinstance(operator, KOutOfN) and operator.count <= _MOST_SPELLED_OUT:
+            # The two branches below would be the same copies, before the common cause and after it.
+            return formulas.make(Vote(operator.need), [self._copy(members[0], i) for i in range(operator.count)])
         if cases < 2:
             raise TooTangledError([event.name for event in common])
         branches = ((spared, calm), (formulas.negation(spared), struck))
@@ -116,6 +141,10 @@ class Logic:
             Parallel(),
             [formulas.series([state, self._copies(operator, parts, cases // 2)]) for state, parts in branches],
         )
+
+    def _copy(self, member: Formula, index: int) -> Formula:
+        make, own = self.formulas.make, (event for event in member.events() if not event.is_shared)
+        return self.formulas.substitute(member, {make(e): make(replace(e, copy=(index, *e.copy))) for e in own})
 
 
 @lru_cache(maxsize=4)

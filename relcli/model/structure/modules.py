@@ -1,15 +1,21 @@
 """Splits a formula into a tree of independent modules, with a decision diagram only where units are shared."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from itertools import count
+from typing import NamedTuple
 
 from relcli.model.structure import bdd
 from relcli.model.structure.formula import FAILS, WORKS, Formula, Formulas, Paths
 from relcli.model.structure.gates import Negation, Parallel, Series, Vote
+from relcli.model.structure.ordering import ORDERS, Circuit, Order
 
 # A long series is summed as a tree, so that a change to one member redoes little of the sum.
 _FAN_OUT = 8
+# Nodes. A diagram that is built with so few is not worth a search; and the budget of each order in a search.
+_FEW_NODES, _TRIAL_NODES = 1_000, 25_000
+_TERMINALS = {WORKS: bdd.TRUE, FAILS: bdd.FALSE}
 
 
 class Modules:
@@ -17,6 +23,8 @@ class Modules:
         self._formulas = formulas
         self._trees: dict[Formula, Formula] = {}
         self.work: dict[Formula, int] = {}  # the steps that each decision diagram took to build
+        # Diagrams of one study are alike, so the order that won the last search is tried first, with room to spare.
+        self._order, self._expected = ORDERS[0], _FEW_NODES
 
     def tree(self, formula: Formula) -> Formula:
         """An equivalent formula in which the members of every gate are independent."""
@@ -42,41 +50,80 @@ class Modules:
         return make(operator, members)
 
     def _decision(self, root: Formula) -> Formula:
-        modules, uses = _modules(root)
-        variables: list[Formula] = []
-        builder = bdd.Builder(2 * len(uses))
-        built = {WORKS: bdd.TRUE, FAILS: bdd.FALSE}
-
-        def variable(module: Formula) -> int:
-            if (tree := self.tree(module)) in (WORKS, FAILS):
-                return built[tree]
-            variables.append(tree)
-            return builder.branch(len(variables) - 1, bdd.TRUE, bdd.FALSE)
-
-        def gate(formula: Formula) -> int:
-            members, nodes = formula.members, []
-            if isinstance(formula.operator, Series | Parallel):
-                # Members that nothing else uses need only one variable between them.
-                private = dict.fromkeys(member for member in members if member in modules and uses[member] == 1)
-                members = tuple(member for member in members if member not in private)
-                nodes = [variable(self._formulas.make(formula.operator, private))] if private else []
-            for member in members:
-                if member not in built:
-                    built[member] = variable(member) if member in modules else gate(member)
-                nodes.append(built[member])
-            return _combine(builder, formula, nodes)
-
-        try:
-            top = gate(root)
-        except bdd.TooTangledError as error:
-            repeated = [part for part, times in uses.most_common() if times > 1]
+        circuit = self._circuit(root)
+        trees = {part: self.tree(part) for part in circuit.uses if part not in circuit.inputs}
+        constants = {part: _TERMINALS[tree] for part, tree in trees.items() if tree in _TERMINALS}
+        best = self._smallest(circuit, constants)
+        if best.top is None:
+            repeated = [part for part, times in circuit.uses.most_common() if times > 1]
             names = dict.fromkeys(event.name for part in repeated or [root] for event in part.events())
-            raise bdd.TooTangledError(error.shared or list(names)) from None
-        if top in (bdd.FALSE, bdd.TRUE):
-            return WORKS if top == bdd.TRUE else FAILS
-        tree = self._formulas.make(builder.finished(top), variables)
-        self.work[tree] = builder.work
+            raise bdd.TooTangledError(list(names))
+        if best.top in (bdd.FALSE, bdd.TRUE):
+            return WORKS if best.top == bdd.TRUE else FAILS
+        tree = self._formulas.make(best.builder.finished(best.top), map(self.tree, best.variables))
+        self.work[tree] = best.builder.work
         return tree
+
+    def _circuit(self, root: Formula) -> Circuit:
+        modules, uses = find_modules(root, lambda formula: () if formula.is_atom else formula.members)
+        inputs: dict[Formula, Sequence[Formula]] = {}
+
+        def visit(gate: Formula) -> None:
+            members = gate.members
+            for member in members:
+                if member not in modules and member not in inputs:
+                    visit(member)
+            # Members that nothing else uses need only one variable between them.
+            private = dict.fromkeys(member for member in members if member in modules and uses[member] == 1)
+            if private and isinstance(gate.operator, Series | Parallel):
+                merged = self._formulas.make(gate.operator, private)
+                members = (merged, *(member for member in members if member not in private))
+            inputs[gate] = members
+
+        visit(root)
+        return Circuit(root, inputs)
+
+    def _smallest(self, circuit: Circuit, constants: Mapping[Formula, int]) -> "_Built":
+        """Every order gets a small budget of nodes; and if none will do, the whole limit."""
+        best = _build(circuit, constants, self._order, self._expected)
+        if best.top is not None:
+            return best
+        unfinished = []
+        for order in ORDERS:
+            tried = _build(circuit, constants, order, _TRIAL_NODES if best.top is None else best.size)
+            unfinished.append(tried)
+            best = best if tried.top is None else tried
+        # The one that got furthest is the most likely to finish.
+        for tried in sorted(unfinished, key=lambda tried: -tried.gates):
+            best = _build(circuit, constants, tried.order) if best.top is None else best
+        if best.top is not None:
+            self._order, self._expected = best.order, max(2 * best.size, _FEW_NODES)
+        return best
+
+
+class _Built(NamedTuple):
+    order: Order
+    builder: bdd.Builder
+    variables: Sequence[Formula]
+    gates: int  # that were built
+    top: int | None  # None if the budget ran out
+
+    @property
+    def size(self) -> int:
+        return len(self.builder.nodes)
+
+
+def _build(circuit: Circuit, constants: Mapping[Formula, int], order: Order, budget: int | None = None) -> _Built:
+    variables = [part for part in circuit.variables(order) if part not in constants]
+    builder, gates = bdd.Builder(len(variables), budget), 0
+    with suppress(bdd.TooTangledError):
+        built = {part: builder.branch(index, bdd.TRUE, bdd.FALSE) for index, part in enumerate(variables)}
+        built |= constants
+        for gate, members in circuit.inputs.items():
+            built[gate] = _combine(builder, gate, [built[member] for member in members])
+            gates += 1
+        return _Built(order, builder, variables, gates, built[circuit.root])
+    return _Built(order, bdd.Builder(0), variables, gates, None)
 
 
 def _combine(builder: bdd.Builder, formula: Formula, nodes: list[int]) -> int:
@@ -113,7 +160,9 @@ def _independent_groups(members: Sequence[Formula]) -> list[list[Formula]]:
     return list(groups.values())
 
 
-def _modules(root: Formula) -> tuple[set[Formula], Counter[Formula]]:
+def find_modules(
+    root: Formula, members_of: Callable[[Formula], Sequence[Formula]]
+) -> tuple[set[Formula], Counter[Formula]]:
     """The subformulas whose insides are reached only through them, and how often each subformula is used.
 
     By the visit dates of one depth-first walk (Dutuit and Rauzy, 1996).
@@ -128,7 +177,7 @@ def _modules(root: Formula) -> tuple[set[Formula], Counter[Formula]]:
         uses[formula] += 1
         if formula not in entered:
             entered[formula] = next(clock)
-            for member in () if formula.is_atom else formula.members:
+            for member in members_of(formula):
                 visit(member)
             left[formula] = next(clock)
         last[formula] = next(clock)
@@ -137,7 +186,7 @@ def _modules(root: Formula) -> tuple[set[Formula], Counter[Formula]]:
     spans: dict[Formula, tuple[int, int]] = {}
     modules = set()
     for formula, exit_date in left.items():
-        inside = [] if formula.is_atom else [spans[member] for member in formula.members]
+        inside = [spans[member] for member in members_of(formula)]
         earliest = min((span[0] for span in inside), default=exit_date)
         latest = max((span[1] for span in inside), default=entered[formula])
         if earliest > entered[formula] and latest < exit_date:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from relcli.model.study import RecordFile, Study
+from relcli.model.inputs import RecordFile
+from relcli.model.study import Study
 from relcli.render import numbers
 from relcli.render.document import Heading, Paragraph, Part
 

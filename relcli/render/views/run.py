@@ -1,6 +1,7 @@
 """An assessment as JSON and as CSV rows."""
 
 from collections.abc import Iterator
+from typing import Literal
 
 from relcli.analysis.findings import Assessment, BlockResult, Importance, PriorAndPosterior, RequirementResult
 from relcli.engine.summaries import Summary, finite
@@ -19,6 +20,7 @@ from relcli.render.views.json_parts import (
     value_of,
     warnings_json,
 )
+from relcli.render.views.segments import segment_json, segment_rows
 from relcli.results.common import SummaryJson
 from relcli.results.run import (
     BlockJson,
@@ -51,13 +53,16 @@ def _importance(importance: Importance) -> ImportanceJson:
         improvement_mcse=error_of(importance.improvement),
         uncertainty_share=value_of(importance.uncertainty_share),
         uncertainty_share_mcse=error_of(importance.uncertainty_share),
+        risk_reduction=value_of(importance.risk_reduction),
+        risk_reduction_mcse=error_of(importance.risk_reduction),
     )
 
 
-def _any_block(block: BlockResult) -> BlockJson:
+def _any_block(block: BlockResult, study: Study) -> BlockJson:
     classical, component = block.classical, block.component
+    group: Literal["segment", "subsystem"] = "segment" if block.name in study.segments else "subsystem"
     return BlockJson(
-        kind="component" if component else "system" if block.name == SYSTEM else "subsystem",
+        kind="component" if component else "system" if block.name == SYSTEM else group,
         prior=_optional(block.prior),
         posterior=summary_json(block.posterior),
         failure_probability=summary_json(block.failure_probability),
@@ -78,10 +83,10 @@ def _any_block(block: BlockResult) -> BlockJson:
 
 def _block(block: BlockResult, study: Study) -> ComponentJson | GroupJson:
     if (component := block.component) is None:
-        return GroupJson(**dict(_any_block(block)), members=list(study.diagram.members(block.name)))
+        return GroupJson(**dict(_any_block(block, study)), members=list(study.diagram.members(block.name)))
     unit, prior = study.components[block.name], component.stated_prior
     return ComponentJson(
-        **dict(_any_block(block)),
+        **dict(_any_block(block, study)),
         model=unit.family.name,
         same_as=unit.same_as,
         label=unit.label or None,
@@ -121,6 +126,7 @@ def run_json(assessment: Assessment) -> RunJson:
         ],
         warnings=warnings_json(assessment.warnings),
         blocks={name: _block(block, study) for name, block in assessment.blocks.items()},
+        segments=list(map(segment_json, assessment.segments)),
         populations={
             name: {key: summary_json(summary) for key, summary in found.items()}
             for name, found in assessment.populations.items()
@@ -157,13 +163,13 @@ def _block_rows(block: BlockResult, study: Study) -> Iterator[CsvRow]:
     yield from (row("curve", point.reliability, point.time) for point in block.curve)
     yield from (row(f"classical_{key}", **dict(figure)) for key, figure in classical_json(block.classical) if figure)
     measures = dict(_importance(block.importance)) if block.importance else {}
-    for key in ("birnbaum", "improvement", "uncertainty_share"):
+    for key in ("birnbaum", "improvement", "uncertainty_share", "risk_reduction"):
         if measures.get(key) is not None:
             yield row(key, estimate=measures[key], mcse=measures[f"{key}_mcse"])
 
 
 def run_rows(assessment: Assessment) -> list[CsvRow]:
-    """A row for each quantity of each block, each requirement, each warning and each unknown of an effect."""
+    """A row for each quantity of each block, each requirement, warning, unknown of an effect and segment."""
     rows = [row for block in assessment.blocks.values() for row in _block_rows(block, assessment.study)]
     for result in assessment.requirements:
         figures = dict(requirement_json(result))
@@ -173,4 +179,4 @@ def run_rows(assessment: Assessment) -> list[CsvRow]:
         {"quantity": "warning", "name": warning.code, "message": warning.message, "accepted": warning.reason}
         for warning in assessment.warnings
     )
-    return [*rows, *effect_rows(assessment)]
+    return [*rows, *effect_rows(assessment), *segment_rows(assessment)]

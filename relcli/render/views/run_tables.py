@@ -13,6 +13,7 @@ from relcli.render.document import Column, Heading, Paragraph, Part, Table
 from relcli.render.views.effects import effect_table, evidence_tables
 from relcli.render.views.files import file_section
 from relcli.render.views.outline import WORST, Entry, outline
+from relcli.render.views.segments import segment_section
 from relcli.render.views.tallies import tally_cell
 
 _BLOCK = Column("Block", prose=True)
@@ -26,6 +27,7 @@ def run_document(assessment: Assessment, everything: bool = False) -> list[Part]
         Heading(assessment.study.name, 1),
         *sentences.headline(assessment),
         *sentences.warnings(assessment),
+        *segment_section(assessment),
         reliability_heading(assessment.study),
         *reliability_table(assessment, entries),
         *mtbf_table(assessment, shown),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from relcli.model.diagram import SYSTEM, Diagram
-from relcli.model.study import InputFile, RecordFile
+from relcli.model.inputs import InputFile, RecordFile
 from relcli.study.reading.cursor import Cursor
 from relcli.study.reading.words import listed
 

@@ -23,7 +23,8 @@ from relcli.study.files.workbook import Workbook
 from relcli.study.reading.cursor import keys_of
 from relcli.study.reading.guessed_keys import AGEING
 from relcli.study.reading.words import listed
-from relcli.study.sections.records import RecordReader, RecordSpec
+from relcli.study.sections.record_schema import RecordSpec
+from relcli.study.sections.records import RecordReader
 
 _TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]):\d\d(:\d\d)?")
 _NO_AGES = ("date", "no", "number", "id", "by")

@@ -9,7 +9,7 @@ from typing import Any
 
 from relcli.errors import InputError, Location
 from relcli.limits import MAX_COLUMNS, MAX_RECORD_FILE_BYTES
-from relcli.model.study import RecordFile
+from relcli.model.inputs import RecordFile
 from relcli.study.files import condition_columns, doubts, foreign
 from relcli.study.files.advice import no_layout
 from relcli.study.files.appearance import Appearance

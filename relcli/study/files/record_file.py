@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from relcli.errors import InputError, Location
+from relcli.model.inputs import InputFile, RecordFile
 from relcli.model.records import Lifetimes, Log, Readings, Record, TimeOnTest, Trials
-from relcli.model.study import InputFile, RecordFile
 from relcli.study.files import condition_columns, doubts
 from relcli.study.files.clues import Sampled
 from relcli.study.files.dated_rows import ORDERS
@@ -22,7 +22,8 @@ from relcli.study.files.vocabulary import BY_WORD, EVENT_LOG, GUESSED, LIFE_DATA
 from relcli.study.reading.cursor import Cursor, keys_of
 from relcli.study.reading.words import listed
 from relcli.study.reading.yaml_tree import YamlMap
-from relcli.study.sections.records import Circumstances, RecordReader
+from relcli.study.sections.record_schema import Circumstances
+from relcli.study.sections.records import RecordReader
 
 _FEW_TALLIES = 0.1  # of the rows of a trial log. With more, those of one trial are tallies too.
 

@@ -6,7 +6,7 @@ from relcli.study.files.numbers import MARKS
 from relcli.study.files.vocabulary import BY_WORD
 from relcli.study.reading.fields import Name, Positive, PriorSource, Ratio, Spec, Time, Values, choice, doc
 from relcli.study.reading.nesting import ABSENT, Nested
-from relcli.study.sections.records import Circumstances
+from relcli.study.sections.record_schema import Circumstances
 
 DateOrder = Annotated[str, *choice("day_first", "month_first")]
 

@@ -32,6 +32,7 @@ class Setting:
     usage: Usage = Usage()
     populations: Mapping[str, Population | None] = field(default_factory=dict)
     requirements: Sequence[Requirement] | None = ()
+    running: Callable[[float], float] | None = None  # in a mission in segments: for how long it has run by a time
 
 
 class Form(Spec):

@@ -151,7 +151,12 @@ class RequirementShare(Form):
             )
         # Without a mission time, the study is refused for that.
         time = (requirement.at or 1.0) if metric_of(requirement).basis == "hazard" else 1.0
-        return _guess(setting.usage.duty * (time / limit(requirement)) / self.requirement_share)
+        if setting.running is None:
+            return _guess(setting.usage.duty * (time / limit(requirement)) / self.requirement_share)
+        if not (running := setting.running(time)):
+            cause = f"This unit has no share of the requirement '{requirement.name}': it runs in no segment by then."
+            cursor.refuse(cause, "State the MTBF as a `guess`.")
+        return _guess(running / limit(requirement) / self.requirement_share)
 
 
 FORMS = (_GAMMA, Mtbf, FailureRate, EarlierTime, RequirementShare)

@@ -184,6 +184,11 @@ Ratio = Annotated[
     PlainValidator(ratio),
     _or_text({"exclusiveMinimum": 0}, _PERCENT),
 ]
+RatioOrZero = Annotated[
+    float,
+    PlainValidator(lambda value: _at_least_zero(_ratio(value), value, zero=True)),
+    _or_text({"minimum": 0}, _PERCENT),
+]
 Time = Annotated[float, PlainValidator(_on_clock(time, zero=True)), _AS_TIME]
 Duration = Annotated[float, PlainValidator(_on_clock(time, zero=False)), _AS_TIME]
 Rate = Annotated[float, PlainValidator(_on_clock(rate, zero=False)), _AS_TIME]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from relcli.errors import InputError, Location
-from relcli.model.study import InputFile
+from relcli.model.inputs import InputFile
 from relcli.study.reading import fields
 from relcli.study.reading.cursor import Cursor
 from relcli.study.reading.words import did_you_mean

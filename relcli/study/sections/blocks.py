@@ -1,6 +1,6 @@
 """`system` and `subsystems`: the block diagram."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Annotated, Any, Literal, TypeAlias, get_args
 
 from pydantic import Field
@@ -9,6 +9,7 @@ from relcli.errors import InputError, Location, Problem
 from relcli.limits import MAX_COPIES, MAX_DIAGRAM_DEPTH, MAX_SPARES
 from relcli.model.diagram import (
     END,
+    NOTHING,
     START,
     SYSTEM,
     AtLeast,
@@ -72,10 +73,10 @@ _GATES = ("and", "or", "all", "any", "either", "both", "all_of", "any_of", "one_
 
 class _BlockReader:
     def __init__(
-        self, parts: Parts, subsystems: Mapping[str, Cursor], quantities: Mapping[str, tuple[int, int]]
+        self, parts: Parts, named: Collection[str], segments: Collection[str], quantities: Mapping[str, tuple[int, int]]
     ) -> None:
-        self._parts, self._quantities = parts, quantities
-        self._names = dict.fromkeys([*parts.components, *(name for name in subsystems if name != SYSTEM)])
+        self._parts, self._segments, self._quantities = parts, segments, quantities
+        self._names = dict.fromkeys([*parts.components, *(name for name in named if name not in (SYSTEM, *segments))])
         self.uses: list[tuple[str, Location]] = []  # of the block that is being read
 
     def block(self, cursor: Cursor) -> Block:
@@ -85,6 +86,9 @@ class _BlockReader:
         return AtLeast(0, ())
 
     def _name(self, cursor: Cursor) -> str:
+        if str(cursor.value) in self._segments:
+            cause = f"'{cursor.value}' is a segment, and cannot be a part of another block."
+            cursor.refuse(cause, "Name what it needs as a subsystem, and use that.")
         name = cursor.name_among(self._names, "component or subsystem")
         self.uses.append((name, cursor.where))
         return name
@@ -240,30 +244,39 @@ def _need(stated: Cursor, count: int) -> int:
 
 
 def read_diagram(
-    definitions: Mapping[str, Cursor], parts: Parts, quantities: Mapping[str, tuple[int, int]], loose: Sequence[str]
+    definitions: Mapping[str, Cursor],
+    parts: Parts,
+    quantities: Mapping[str, tuple[int, int]],
+    loose: Sequence[str],
+    segments: tuple[str, ...],
 ) -> Diagram | None:
-    """`definitions` holds the subsystems and then SYSTEM. None if it cannot be walked: it has a cycle or is too deep.
+    """`definitions` holds the subsystems, the segments and SYSTEM. None if the diagram has a cycle or is too deep.
 
     A name in `quantities` stands for so many copies, of which so many are needed. If there are `loose` names, the
     system is the series of those that no subsystem uses.
     """
-    reader = _BlockReader(parts, definitions, quantities)
-    blocks = {}
+    reader = _BlockReader(parts, definitions, segments, quantities)
+    blocks: dict[str, Block] = {}
     uses: dict[str, list[tuple[str, Location]]] = {}
     for name, cursor in definitions.items():
         if name == SYSTEM and loose:
             held = {member for found in uses.values() for member, _ in found}
             cursor = cursor.with_value({"series": [member for member in loose if member not in held] or loose[:1]})
         reader.uses = uses[name] = []
-        blocks[name] = reader.block(cursor)
-    diagram, reading = Diagram(blocks), definitions[SYSTEM].reading
+        if name == SYSTEM and segments:
+            blocks[name] = AtLeast(len(segments), segments)
+        else:
+            blocks[name] = NOTHING if name in segments and cursor.value is None else reader.block(cursor)
+    diagram, reading = Diagram(blocks, segments), definitions[SYSTEM].reading
     with reading.going_on():
         depths: dict[str, int] = {}
         for name in blocks:
             _check_depth(diagram, [name], depths, definitions)
         used = {member for name in blocks for member in diagram.members(name)}
-        for root in [name for name in blocks if name not in used]:
-            reading.problems += _copied_twice(diagram, root, uses)
+        twice = [problem for segment in segments for problem in _copied_twice(diagram, segment, uses)]
+        for root in [name for name in blocks if name not in used and not (twice and name == SYSTEM)]:
+            twice += _copied_twice(diagram, root, uses)
+        reading.problems += dict.fromkeys(twice)
         return diagram
     return None
 
@@ -291,9 +304,13 @@ def _check_depth(diagram: Diagram, path: list[str], depths: dict[str, int], defi
 
 
 def _copied_twice(diagram: Diagram, root: str, uses: Mapping[str, list[tuple[str, Location]]]) -> list[Problem]:
-    """Each `copies` block and each switch is a scope; a name must keep to one scope, or to none."""
+    """Each `copies` block and each switch is a scope; a name must keep to one scope, or to none.
+
+    In different segments, so many copies of the same block are the same units, whatever their `need`.
+    """
     if not diagram.copied(root):
         return []
+    in_segments = root == SYSTEM and bool(diagram.segments)
     scopes: dict[str, set[object]] = {}
 
     def visit(block: Block, scope: object) -> None:
@@ -307,13 +324,17 @@ def _copied_twice(diagram: Diagram, root: str, uses: Mapping[str, list[tuple[str
                 for member in block.members:
                     visit(member, scope)
             case Copies():
-                visit(block.member, object())
+                visit(block.member, (scope, block.count, block.member) if in_segments else object())
             case Standby() | Network():
                 for name, _, copied in mentions(block):
-                    visit(name, object() if copied else scope)
+                    visit(name, ((scope, block) if in_segments else object()) if copied else scope)
 
     visit(root, None)
     places = {name: where for block in scopes for name, where in uses.get(block, ()) if len(scopes.get(name, ())) > 1}
+    if in_segments:
+        remedy = "Give every segment the same `copies` and `of`: only `need` may differ, and not that of standby."
+        cause = "'{}' stands under `copies` or is a switch, and its block is not the same in every segment."
+        return [Problem(where, cause.format(name), remedy) for name, where in places.items()]
     return [
         Problem(
             where,

@@ -12,7 +12,7 @@ from relcli.model.families.base import Family
 from relcli.model.families.catalogue import FAMILIES
 from relcli.model.families.constant import PassFail
 from relcli.model.families.readings import Limits
-from relcli.model.mission import Usage
+from relcli.model.mission import Mission, Usage
 from relcli.model.priors.population import VAGUE_RELIABILITIES, Population
 from relcli.model.study import Component, Requirement
 from relcli.study.forms.base import Form, Setting
@@ -57,17 +57,23 @@ class Parts:
     populations: dict[str, Population | None] = field(default_factory=dict)
     requirements: Sequence[Requirement] | None = ()
     unknown_model: set[str] = field(default_factory=set)
+    mission: Mission = Mission()
 
     def setting(self, component: Component) -> Setting:
-        return Setting(component.family, component.usage, self.populations, self.requirements)
+        def running(time: float) -> float:
+            return self.mission.at(time).exposure(component).time
+
+        in_segments = running if self.mission.legs else None
+        return Setting(component.family, component.usage, self.populations, self.requirements, in_segments)
 
 
 def read_parts(
     components: Mapping[str, Nested[ComponentSpec]],
     populations: Mapping[str, Nested[Form]],
     requirements: Sequence[Requirement] | None,
+    mission: Mission,
 ) -> Parts:
-    parts = Parts(requirements=requirements, unknown_model=set(components))
+    parts = Parts(requirements=requirements, unknown_model=set(components), mission=mission)
     specs: dict[str, tuple[ComponentSpec, set[str]]] = {}
     for name, cursor in components.items():
         parts.components[name] = Component(

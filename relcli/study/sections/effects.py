@@ -84,6 +84,9 @@ def _blocks(stated: Cursor, parts: Parts, diagram: Diagram | None) -> tuple[str,
     names = []
     for item in items:
         names.append(item.name_among([*parts.components, *diagram.blocks], "component or subsystem"))
+        if not diagram.components(names[-1]):
+            cause = f"The segment '{names[-1]}' needs nothing, so an effect has nothing to act on in it."
+            item.refuse(cause, "Name the units here, and give the segment its conditions with `under`.")
         if names[-1] in parts.components and not parts.components[names[-1]].family.takes_effects:
             _refuse_readings(item, names[-1], parts)
     return tuple(dict.fromkeys(names))

@@ -13,76 +13,29 @@ from relcli.model.diagram import Diagram
 from relcli.model.families.readings import ReadingsFamily
 from relcli.model.mission import Conditions
 from relcli.model.records import LastRow, Lifetimes, Opinion, Readings, Record, Seen, TimeOnTest, Trials
+from relcli.model.segments import Leg
 from relcli.model.study import Component
 from relcli.numerics.arrays import Array
-from relcli.study.forms.probability import ModeAndWeight
 from relcli.study.reading import fields
 from relcli.study.reading.cursor import Cursor
 from relcli.study.reading.dates import iso_date
-from relcli.study.reading.fields import Count, Duration, Name, Number, Probability, Spec, Text, Time, doc
 from relcli.study.reading.guessed_keys import AGEING
-from relcli.study.reading.nesting import ABSENT, Nested
+from relcli.study.reading.nesting import Nested
 from relcli.study.reading.words import listed
 from relcli.study.sections.calendar import Calendar
 from relcli.study.sections.components import Parts
-from relcli.study.sections.conditions import Stated, Values
-
-
-class Circumstances(Spec):
-    """The keys that any kind of record may have, and that may stand beside `file`."""
-
-    of: Name = doc("The component or subsystem that was tested, or `system`.", "")
-    phase: Name = doc("The phase that the test belongs to.", "")
-    date: Text = doc("When it was run, as 2026-03-31.", "")
-    note: Text = doc("Anything that a reviewer should know.", "")
-    relevance: Probability = doc("The power to which its likelihood is raised.", 1.0)
-    under: Nested[dict[str, Stated]] = doc("The conditions that it ran under; by default their references.", ABSENT)
-    age: Time = doc("The operating time that each timed unit had survived before the test.", 0.0)
-    duration: Duration = doc("The length of one trial, where a timed component takes part.", 0.0)
-    unit: Name = doc("Degradation: the unit that was read.", "")
-    passed: list[Name] = doc("Blocks that were checked, and seen working, in every trial.", [])
-    failed: list[Name] = doc("Blocks that were checked, and seen failed, in every trial.", [])
-    without: list[Name] = doc("Blocks that were not exercised. They count as working.", [])
-    disabled: list[Name] = doc("Blocks that were absent or switched off. They count as failed.", [])
-
-
-class CountedTime(Spec):
-    time: Time = doc("The lifetime.")
-    count: Count = doc("How many units.", 1)
-
-
-class IntervalSpec(Spec):
-    start: Time = doc("When they were last seen working; 0 if never.", alias="from")
-    to: Duration = doc("When they were found failed.")
-    count: Count = doc("How many units.", 1)
-
-
-Lives = Nested[list[Time | CountedTime]]
-
-
-class RecordSpec(Circumstances):
-    trials: Count = doc("The number of trials.", 0)
-    failures: Count = doc("The number of failures.", 0)
-    successes: Count = doc("The number of successes, in place of `failures`.", 0)
-    opinion: Nested[ModeAndWeight] = doc("An expert's view of the whole block.", ABSENT)
-    time: Duration = doc("The time on test of an exponential component, or a series of them.", 0.0)
-    failure_times: list[Duration] = doc("When the failures came, counted from the record's start.", [])
-    failed_at: Lives = doc("Lifetimes that ended in failure: times, or {time, count}.", ABSENT)
-    survived: Lives = doc("Times that units survived: times, or {time, count}.", ABSENT)
-    failed_between: Nested[list[IntervalSpec]] = doc("Failures found at inspections.", ABSENT)
-    readings: list[Number] = doc("Measured values.", [])
-    times: list[Time] = doc("The unit's age at each reading.", [])
-    causes: dict[Name, Count] = doc("How many of the failures were traced to each block.", {})
-
+from relcli.study.sections.conditions import Values
+from relcli.study.sections.flown import Flown
+from relcli.study.sections.record_schema import CountedTime, IntervalSpec, RecordSpec
 
 _COMMON = {"of", "phase", "date", "note", "relevance", "under"}
 _INSIDE = {"age", "causes", "passed", "failed", "without", "disabled"}
 _LIVES = ("failed_at", "survived", "failed_between")
 # The keys that mark each kind of record, and the others that it may have.
 _KINDS: dict[tuple[str, ...], set[str]] = {
-    ("trials",): {"failures", "successes", "duration", *_INSIDE},
-    ("opinion",): {"duration", "age", "without", "disabled"},
-    ("time",): {"failures", "failure_times", *_INSIDE},
+    ("trials",): {"failures", "successes", "duration", "segments", "failed_in", *_INSIDE},
+    ("opinion",): {"duration", "segments", "age", "without", "disabled"},
+    ("time",): {"failures", "failure_times", "failed_in", *_INSIDE},
     _LIVES: _INSIDE,
     ("readings",): {"times", "unit"},
 }
@@ -97,6 +50,7 @@ class RecordReader:
     default_phase: int | None = None  # for records inherited from a study without phases
     calendar: Calendar = field(default_factory=Calendar)
     values: Values = field(default_factory=Values)
+    legs: Mapping[str, Leg] = field(default_factory=dict)  # of the mission, by name
 
     def entry(self, cursor: Cursor) -> Record | Opinion:
         """Of `tests`, other than a file."""
@@ -133,6 +87,8 @@ class RecordReader:
         else:
             record = _readings(cursor, spec, given, common)
         _check_causes(cursor, record)
+        if self.diagram:
+            record = Flown(self.parts.components, self.diagram, self.legs).placed(cursor, spec, record)
         self._check_against_models(cursor, record)
         if "opinion" not in keys:
             self._check_lots(cursor, record)
@@ -161,19 +117,23 @@ class RecordReader:
         with going_on():
             conditions = conditions.with_values(self.values.of_tests(spec.under)) if spec.under else conditions
         written = iso_date(spec.date)
-        lists = (tuple(dict.fromkeys(names)) for names in (spec.passed, spec.failed, spec.without, spec.disabled))
+        passed, failed, without, disabled = (
+            tuple(dict.fromkeys(names)) for names in (spec.passed, spec.failed, spec.without, spec.disabled)
+        )
         return {
             "of": spec.of,
             "conditions": conditions,
             "relevance": spec.relevance,
             "age": spec.age,
-            "seen": Seen(tuple(spec.causes.items()), *lists),
+            "seen": Seen(tuple(spec.causes.items()), passed, failed, without, disabled),
             "day": day.toordinal() if day else None,
             "date": spec.date,
             "last_row": LastRow(written.toordinal() if written else math.nan if spec.date else None, cursor.where.line),
             "note": spec.note,
             "where": cursor.where,
-            "places": {key: cursor.at(key) for key in spec.model_fields_set & (_INSIDE | {"time", "phase"})},
+            "places": {
+                key: cursor.at(key) for key in spec.model_fields_set & (_INSIDE | {"time", "phase", "failed_in"})
+            },
         }
 
     def _phase(self, cursor: Cursor, spec: RecordSpec, day: date | None) -> int:
@@ -200,7 +160,8 @@ class RecordReader:
     def taking_part(self, record: Record) -> list[Component]:
         if self.diagram is None:
             raise InputError([])
-        present = self.diagram.taking_part(record.of, record.seen.forced)
+        blocks = [leg.name for leg in record.legs] or [record.of]
+        present = {name for block in blocks for name in self.diagram.taking_part(block, record.seen.forced)}
         if present & self.parts.unknown_model:
             raise InputError([])
         return [self.parts.components[name] for name in sorted(present) if name in self.parts.components]
@@ -220,7 +181,9 @@ class RecordReader:
     def _check_against_models(self, cursor: Cursor, record: Record) -> None:
         members = self.taking_part(record)
         timed = [member.name for member in members if member.family.runs]
-        if isinstance(record, Trials) and timed and not record.duration:
+        if self.diagram and record.of in self.legs:
+            timed = Flown(self.parts.components, self.diagram, self.legs).running(record, record.of)
+        if isinstance(record, Trials) and timed and not (record.duration or record.legs):
             cursor.refuse(
                 f"These trials need a `duration`, because '{timed[0]}' depends on time.",
                 "Give the length of one trial. It is never taken from `mission_time`, "

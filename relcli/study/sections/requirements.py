@@ -10,6 +10,7 @@ from relcli.model.diagram import SYSTEM
 from relcli.model.metrics import METRICS, Metric, metric_of
 from relcli.model.mission import Mission
 from relcli.model.quantities import Quantities
+from relcli.model.segments import ends, is_later
 from relcli.model.study import Requirement, Study
 from relcli.study.reading.cursor import Cursor
 from relcli.study.reading.fields import Duration, Name, OpenProbability, Spec, doc
@@ -80,6 +81,7 @@ def _requirement(
         metric=metric.name,
         threshold=threshold,
         at=(spec.at or mission.time or None) if metric.depends_on_time else None,
+        is_steady=not metric.depends_on_time,
         confidence=spec.confidence,
         goal=goal,
         where=cursor.where,
@@ -98,5 +100,28 @@ def missing_metrics(study: Study) -> Iterator[Problem]:
     """For each requirement on a figure that its block does not have."""
     quantities = Quantities(study)
     for requirement in study.requirements:
-        if missing := metric_of(requirement).why_missing(quantities, requirement.of):
+        missing = metric_of(requirement).why_missing(quantities, requirement.of) or _off_the_clock(study, requirement)
+        if missing:
             yield Problem(requirement.where, *missing)
+
+
+def past_the_end(study: Study, time: float) -> tuple[str, str] | None:
+    """The cause and the remedy, if a mission in segments is over by then."""
+    mission, unit = study.mission, study.time_unit
+    if not (mission.legs and is_later(time, mission.time)):
+        return None
+    cause = f"The mission ends at {mission.time:.12g} {unit}, before {time:.12g}."
+    return cause, "Give a time within it, or lengthen a segment."
+
+
+def _off_the_clock(study: Study, requirement: Requirement) -> tuple[str, str] | None:
+    mission, index = study.mission, study.mission.leg_of(requirement.of)
+    if requirement.at is None or requirement.at == mission.time:
+        return None
+    start, end = [0.0, *ends(mission.legs)][index : index + 2] if index is not None else (0.0, mission.time)
+    if index is not None and (
+        mission.at(requirement.at).leg_of(requirement.of) is None or is_later(requirement.at, end)
+    ):
+        span = f"'{requirement.of}' runs from {start:.12g} to {end:.12g} {study.time_unit}"
+        return f"`at` is a time on the mission's clock, where {span}.", "Give a time within that, or leave it out."
+    return past_the_end(study, requirement.at)

@@ -1,0 +1,172 @@
+"""What trials of a mission in segments contribute to the likelihood."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple, NoReturn
+
+import numpy as np
+
+from relcli.model.evidence import Counts, LogShare
+from relcli.model.graph import Constant, Node, apply, total
+from relcli.model.hazard import failure_probability
+from relcli.model.likelihood.collector import Collector
+from relcli.model.likelihood.observation import Observation
+from relcli.model.likelihood.terms import Term
+from relcli.model.likelihood.varied import Varied
+from relcli.model.mission import Mission
+from relcli.model.operations import Operation
+from relcli.model.records import Counted
+from relcli.model.structure.checks import Check
+from relcli.model.structure.formula import FAILS, WORKS
+from relcli.numerics.arrays import Array, add
+
+
+class Failure(NamedTuple):
+    """What is known of one."""
+
+    leg: str | None
+    cause: str | None
+
+
+def failures_in(record: Counted) -> dict[Failure, float]:
+    causes, located = record.seen.causes, record.seen.failed_in
+    # With both, all the failures came in one segment.
+    found = {Failure(located[0][0] if located else None, cause): float(count) for cause, count in causes}
+    traced = sum(found.values())
+    found |= {Failure(name, None): count - traced for name, count in located}
+    found[Failure(None, None)] = record.failures - sum(found.values())
+    return {failure: count for failure, count in found.items() if count}
+
+
+@dataclass(frozen=True)
+class _ShareOfFailures(Operation):
+    """The logarithm of a cause's share of a mission's failures, where it may have come in any of several legs.
+
+    It takes the mission's hazard; and for each leg the hazard before it, its own, and the cause's within it.
+    """
+
+    count: float
+
+    def __call__(self, whole: Array, *legs: Array) -> Array:
+        chances = (
+            np.where(own > 0, np.exp(-before) * failure_probability(own) * np.fmin(cause / own, 1), 0.0)
+            for before, own, cause in zip(legs[::3], legs[1::3], legs[2::3], strict=True)
+        )
+        return LogShare(self.count)(add(*chances), failure_probability(whole))
+
+
+class _Flight:
+    """The hazards that one record's outcomes depend on."""
+
+    def __init__(self, into: Collector, record: Counted, observed: Observation, mission: Mission) -> None:
+        self._quantities, self._logic, self._observed = into.quantities, into.quantities.logic, observed
+        self._record, self._mission = record, mission
+        self._needs = [Check(observed.part(leg.name), index) for index, leg in enumerate(mission.legs)]
+
+    def before(self, index: int | None = None) -> Node:
+        """Of the legs before one; by default of all."""
+        formula = self._logic.all_of(self._mission.legs, self._needs[:index])
+        return self._quantities.hazard(formula, self._mission, self._record.of)
+
+    def within(self, index: int, cause: str | None = None) -> Node:
+        """Of a leg, or of a block by its end, given success in the earlier ones."""
+        last = Check(self._observed.cause(cause), index) if cause else self._needs[index]
+        return self._quantities.in_leg(self._mission, [*self._needs[:index], last])
+
+    def legs_of(self, failure: Failure) -> list[int]:
+        """Those that it may have come in. Raises InputError if there is none."""
+        mission, cause = self._mission, failure.cause
+        legs = [index for index, leg in enumerate(mission.legs) if failure.leg in (None, leg.name)]
+        if not (possible := [index for index in legs if self._can_fail(index)]):
+            self._refuse_leg(failure.leg or mission.legs[-1].name)
+        if cause is None:
+            return possible
+        where = f"'{failure.leg}'" if failure.leg else "any segment that was flown"
+        if self._observed.cause(cause) is WORKS or cause in self._record.seen.disabled:
+            self._observed.refuse_idle_cause(cause)
+        if not (fatal := [index for index in possible if self._alone_fails(cause, index)]):
+            self._observed.refuse(
+                "causes",
+                f"'{cause}' cannot be a cause: its failure alone does not fail {where}.",
+                "Check `segments` and `failed_in`. Inside redundancy, name the group as a subsystem and give that.",
+            )
+        if not (found := [index for index in fatal if self._can_fail(index, cause)]):
+            reason = f"'{cause}' cannot be a cause: nothing wore it since it was last seen to work, before {where}."
+            self._observed.refuse("causes", reason, "Check `failed_in`, and the segments' `duty` and `demands`.")
+        return found
+
+    def _can_fail(self, index: int, cause: str | None = None) -> bool:
+        hazard = self.within(index, cause)
+        return not isinstance(hazard, Constant) or hazard.value[0] > 0
+
+    def _alone_fails(self, cause: str, index: int) -> bool:
+        logic, failed = self._logic, Check(self._observed.cause(cause), index)
+        return logic.tree(logic.all_of(self._mission.legs, [self._needs[index]], failed), self._record.of) is FAILS
+
+    def _refuse_leg(self, name: str) -> NoReturn:
+        if not self._quantities.study.diagram.members(name):
+            cause = f"A failure in '{name}' is impossible: it needs nothing, so what fails in it is found only later."
+            self._observed.refuse("failed_in", cause, "Give the segment in which the mission failed, or leave it out.")
+        cause = f"A failure in '{name}' is impossible here: what it needs took no part, or could not fail by then."
+        self._observed.refuse("failed_in", cause, "Check `failed_in`, `without`, and the segment's length and `duty`.")
+
+    def check(self, succeeded: bool, failures: Sequence[Failure]) -> None:
+        """Raises InputError for an outcome that cannot happen."""
+        self._observed.check_outcomes(self.before(), succeeded, bool(failures))
+        for failure in failures:
+            reached = self.before(self.legs_of(failure)[0])
+            if isinstance(reached, Constant) and reached.value[0] == np.inf:
+                cause = f"This record has a failure in '{failure.leg or failure.cause}', but no mission got that far."
+                self._observed.refuse("disabled", cause, "Check `disabled` and `failed_in`.")
+
+    def counts(self, failure: Failure, count: float) -> Iterator[tuple[Node, Counts]]:
+        """What so many such failures say, but for their cause's share."""
+        legs = [] if failure == (None, None) else self.legs_of(failure)
+        if len(legs) == 1:
+            yield self.before(legs[0]), Counts(count)
+        yield self.within(legs[0]) if len(legs) == 1 else self.before(), Counts(failed=count)
+
+    def share(self, failure: Failure, count: float) -> Node:
+        """The logarithm of their cause's share."""
+        if failure.cause is None:
+            return Constant(0.0)
+        legs = [(self.before(i), self.within(i), self.within(i, failure.cause)) for i in self.legs_of(failure)]
+        if len(legs) > 1:
+            return apply(_ShareOfFailures(count), self.before(), *(node for leg in legs for node in leg))
+        ((_, own, cause),) = legs
+        return Constant(0.0) if cause is own else apply(LogShare(count), cause, own)
+
+
+def add_missions(into: Collector, record: Counted, weight: float) -> None:
+    flight = _Flight(into, record, into.observed(record), into.study.mission_of(record))
+    successes, failures = record.amount - record.failures, failures_in(record)
+    flight.check(successes > 0, list(failures))
+    into.found.count(record.of, flight.before(), Counts(weight * successes))
+    for failure, count in failures.items():
+        for node, counts in flight.counts(failure, weight * count) if weight else ():
+            into.found.count(record.of, node, counts)
+        if weight and (share := flight.share(failure, weight * count)).unknowns:
+            into.found.tables.append((Term(share, (record.of,), 0.0), False))
+
+
+def add_varied_missions(into: Collector, pool: Varied) -> None:
+    """What `add_missions` adds, summed over records that differ in their lengths or in numeric conditions."""
+    records = [record for record, _ in pool.records]
+    failures = list(map(failures_in, records))
+    # With no weight, one of each outcome adds nothing but is checked against the diagram.
+    for record in {(r.failures < r.amount, *own): r for r, own in zip(records, failures, strict=True)}.values():
+        add_missions(into, record, 0.0)
+    observed = into.observed(records[0])
+
+    def log_chance(failure: Failure | None, mission: Mission) -> Node:
+        flight = _Flight(into, records[0], observed, mission)
+        if failure is None:
+            return apply(Counts(1), flight.before())
+        return total([*(apply(counts, node) for node, counts in flight.counts(failure, 1)), flight.share(failure, 1)])
+
+    outcomes: dict[Failure | None, list[float]] = {None: [record.amount - record.failures for record in records]}
+    for failure in dict.fromkeys(failure for own in failures for failure in own):
+        outcomes[failure] = [own.get(failure, 0.0) for own in failures]
+    for outcome, counts in outcomes.items():
+        into.add_table(records[0].of, pool.sum(counts, partial(log_chance, outcome), into.quantities.cells))
