@@ -82,6 +82,12 @@ def carried_records(
         if cause:
             problems.append(Problem(kind.where, cause, "Build on this study with `extends`, which loses nothing."))
         kept.update(touching)
+    asked = {leg.name: dict(leg.under) for leg in study.mission.legs}
+    for record in (record for record in _all(study) if record in kept):
+        own = dict(record.conditions.under)
+        if any(own | dict(leg.under) != asked[leg.name] | own for leg in record.legs):
+            cause = "No record in one study can say under which conditions each of these segments ran."
+            problems.append(Problem(record.where, cause, "Build on this study with `extends`, which loses nothing."))
     if problems:
         raise InputError(problems)
     # They lose their dates, so their order must say which lot is the latest.
@@ -93,7 +99,7 @@ def carried_records(
 
 
 def _is_of_a_larger_block(study: Study, record: Record) -> bool:
-    return study.diagram.resolve(record.of) not in study.components
+    return record.of in study.segments or study.diagram.resolve(record.of) not in study.components
 
 
 def _unphased(record: Record) -> Conditions:

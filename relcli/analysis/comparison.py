@@ -69,6 +69,12 @@ def _inputs(study: Study) -> Iterable[tuple[str, str]]:
         yield from ((f"{key} of {name}", value) for key, value in _component(component))
     for name, block in study.diagram.blocks.items():
         yield f"diagram of {name}", describe_block(block)
+    for leg in study.mission.legs:
+        yield f"duration of {leg.name}", f"{leg.time:.10g}"
+        for key, amounts in leg.segment.stated.items():
+            yield f"{key} in {leg.name}", ", ".join(f"{block} {amount:.10g}" for block, amount in amounts.items())
+        if leg.under:
+            yield f"conditions of {leg.name}", ", ".join(study.effects.describe(Conditions(under=leg.under)))
     for name, population in study.populations.items():
         yield f"population {name}", population.describe()
     for name, condition in study.effects.conditions.items():

@@ -82,6 +82,7 @@ def successor(study: Study, settings: Settings) -> Successor:
         credible_level=study.credible_level,
         components={name: _heir(study, unit, priors[unit.type]) for name, unit in study.components.items()},
         diagram=study.diagram,
+        segments=study.segments,
         records=records,
         opinions=opinions,
         requirements=tuple(replace(each, under=as_asked_now(study, each.under)) for each in study.requirements),

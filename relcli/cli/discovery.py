@@ -11,7 +11,7 @@ from relcli.limits import MAX_STUDY_BYTES
 from relcli.study.reading.words import listed
 
 _STUDIES = Path("studies")
-_STUDY_KEYS = {"components", "extends", "system", "subsystems", "requirements", "mission_time"}
+_STUDY_KEYS = {"components", "extends", "system", "subsystems", "requirements", "mission_time", "segments"}
 # Keys by which other kinds of file, that share a key with a study, say what they are.
 _FOREIGN_KEYS = {"apiVersion", "cwlVersion", "package", "trigger", "jobs", "rules"}
 _TOP_KEY = re.compile(r"(?m)^\W{0,4}(?<![ #\t])(\w+)\W?[ \t]*:")

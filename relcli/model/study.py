@@ -93,6 +93,7 @@ class Study:
     credible_level: float = 0.8
     components: Mapping[str, Component]
     diagram: Diagram
+    segments: Mapping[str, Segment] = field(default_factory=dict)
     records: tuple[Record, ...] = ()
     opinions: tuple[Opinion, ...] = ()
     phases: tuple[Phase, ...] = ()
@@ -121,10 +122,6 @@ class Study:
     def block_names(self) -> list[str]:
         """The system, the subsystems, then the components."""
         return [SYSTEM, *(name for name in self.diagram.blocks if name != SYSTEM), *self.components]
-
-    @cached_property
-    def segments(self) -> dict[str, Segment]:
-        return {leg.name: leg.segment for leg in self.mission.legs}
 
     @property
     def types(self) -> list[Component]:
@@ -225,6 +222,14 @@ class Study:
             for name, value in self.values_for(unit.name, stretch).under:
                 found.setdefault(name, {})[value] = None
         return {name: list(found[name]) for name in sorted(found)}
+
+    def values_stated(self, block: str, mission: Mission) -> Conditions:
+        """As `values_for`, but for those that the segments' own replace throughout."""
+        values = self.values_for(block, mission)
+        if not mission.legs or block in self.segments:
+            return values
+        met = self.values_met(block, mission)
+        return Conditions(under=tuple((name, value) for name, value in values.under if value in met.get(name, ())))
 
     def feels(self, condition: str) -> bool:
         """Whether the mission's value of a condition bears on anything that is asked, beside the segments' own."""

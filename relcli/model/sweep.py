@@ -24,9 +24,9 @@ class Sweep:
     is_range: bool = False  # whether the values are steps from one end to the other
 
     @classmethod
-    def between(cls, name: str, low: float, high: float) -> "Sweep":
-        """By round steps."""
-        step = _round_step(high - low)
+    def between(cls, name: str, low: float, high: float, unit: float = 1.0) -> "Sweep":
+        """By steps that are round in a unit of that size."""
+        step = unit * _round_step((high - low) / unit)
         inner = (float(f"{index * step:.12g}") for index in range(math.ceil(low / step), math.floor(high / step) + 1))
         return cls(name, (low, *(x for x in inner if low + step / 4 < x < high - step / 4), high), True)
 

@@ -9,6 +9,7 @@ from relcli.study.reading.clock import Clock, is_time
 
 _SHORT_UNITS = {"hours": "h", "hour": "h", "minutes": "min", "seconds": "s"}
 _SPAN_UNITS = (("years", 1), ("days", 0), ("h", 2), ("min", 0), ("s", 3))  # each with its decimals
+_SEVERAL = 2
 _FEWEST_DAYS = 5  # A shorter time is spoken of in hours.
 
 
@@ -165,6 +166,12 @@ def short_unit(unit: str) -> str:
 
 def duration(time: float, unit: str) -> str:
     return f"{stated(time)} {unit.removesuffix('s') if time == 1 and len(unit) > 3 else unit}"
+
+
+def unit_for(time: float, unit: str) -> str:
+    """The largest clock unit of which a time is several."""
+    fitting = (name for name, _ in _SPAN_UNITS if is_time(unit) and time >= _SEVERAL * Clock(unit).factor(name))
+    return next(fitting, unit)
 
 
 def span(time: float, unit: str) -> str:

@@ -21,13 +21,26 @@ ROUGH = "~: not to be trusted, since it rests on a tail that the draws could not
 
 def at_time(study: Study, block: str = SYSTEM, time: float | None = None) -> str:
     time = time or study.mission.time
+    if study.segments:
+        return _in_segments(study, block, time)
     return f" at {numbers.duration(time, study.time_unit)}" if time and study.runs(block) else ""
+
+
+def _in_segments(study: Study, block: str, time: float) -> str:
+    legs, flown = study.mission.legs, study.mission.at(time).legs
+    if block in study.segments and legs[study.mission.leg_of(block) or 0] in flown:
+        return ""
+    if flown == legs:
+        return " over the whole mission" if block == SYSTEM else " at the mission's end"
+    if flown[-1] in legs:
+        return f" up to the end of {flown[-1].name}"
+    return f" up to {numbers.span(float(f'{flown[-1].time:.6g}'), study.time_unit)} into {flown[-1].name}"
 
 
 def under(study: Study, requirement: Requirement | None = None, but: str = "") -> str:
     """The conditions that affect the system, or a requirement's block, in brackets."""
     block, mission = (requirement.of, study.mission_for(requirement)) if requirement else (SYSTEM, study.mission)
-    values = tuple(entry for entry in study.values_for(block, mission).under if entry[0] != but)
+    values = tuple(entry for entry in study.values_stated(block, mission).under if entry[0] != but)
     return f" ({'; '.join(study.effects.describe(Conditions(under=values)))})" if values else ""
 
 
@@ -50,7 +63,8 @@ def through(study: Study) -> str:
 
 def clock(study: Study, block: str) -> str:
     """Whose time an MTBF or a time on test is in. Empty where the mission's and the units' own are the same."""
-    duties = sorted({member.usage.duty for member in study.members(block) if member.family.runs})
+    usual = study.mission.steady(block).at(1.0)
+    duties = sorted({usual.exposure(member).time for member in study.members(block) if member.family.runs})
     if duties in ([], [1.0]):
         return ""
     if block in study.components:
@@ -69,7 +83,8 @@ def subject(study: Study, requirement: Requirement, but: str = "") -> str:
     metric = metric_of(requirement)
     thing = f"system {metric.label}" if requirement.of == SYSTEM else f"the {metric.label} of {requirement.of}"
     time = at_time(study, requirement.of, requirement.at) if metric.depends_on_time else ""
-    return thing + time + under(study, requirement, but)
+    given = ", given the earlier segments," if metric.depends_on_time and study.mission.leg_of(requirement.of) else ""
+    return thing + time + under(study, requirement, but) + given
 
 
 def claim(study: Study, requirement: Requirement, but: str = "") -> str:

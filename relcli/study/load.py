@@ -96,6 +96,7 @@ def load_study(source: Path | Mapping[str, Any], folder: Path = Path(), as_of: d
         credible_level=layers.last_with("credible_level").spec.credible_level,
         components=parts.components,
         diagram=diagram,
+        segments={leg.name: leg.segment for leg in mission.legs},
         records=records,
         opinions=tuple(test for test in tests if isinstance(test, Opinion) and calendar.keeps(test.imagined)),
         phases=tuple(phases or ()),

@@ -17,7 +17,7 @@ from relcli.study.files.sheet import spaced
 from relcli.study.files.vocabulary import RECORD_KEYS
 from relcli.study.layers import Layers
 from relcli.study.reading import fields
-from relcli.study.reading.clock import Clock
+from relcli.study.reading.clock import Clock, split_unit
 from relcli.study.reading.cursor import Cursor, keys_of
 from relcli.study.reading.guessed_keys import AGEING
 from relcli.study.reading.measures import split_measure
@@ -142,16 +142,16 @@ def read_sweep(study: Study, name: str, stated: str | Sequence[object]) -> Sweep
     if not 0 < len(items) <= MAX_SWEPT_VALUES:
         raise ValueError(f"There are {len(items)} values.", f"Give from 1 to {MAX_SWEPT_VALUES}, or a range A..B.")
     clock = Clock(study.time_unit)
-    found = [
-        fields.time(item, clock, zero=True) if is_a_time else values.asked(name, item)
-        for item in (_with_the_last_unit(items) if is_numeric else items)
-    ]
+    given = _with_the_last_unit(items) if is_numeric else items
+    found = [fields.time(item, clock, zero=True) if is_a_time else values.asked(name, item) for item in given]
     if not is_range:
         return Sweep(name, tuple(dict.fromkeys(found)))
     low, high = float(found[0]), float(found[-1])
     if len(found) > 2 or not high - low > _NARROWEST * max(abs(low), abs(high)):
         raise ValueError("A range runs from a lower value to a higher one.", "Write it like 0..30.")
-    return Sweep.between(name, low, high)
+    return Sweep.between(
+        name, low, high, clock.factor(split_unit(str(given[-1]))[1]) if name in study.segments else 1.0
+    )
 
 
 def _check_swept(study: Study, name: str) -> None:

@@ -10,7 +10,7 @@ import yaml
 from relcli.errors import InputError, Location
 from relcli.limits import MAX_COUNT
 from relcli.model.conditions import Mix
-from relcli.model.diagram import SYSTEM, AtLeast, Block, Copies, Network, Standby
+from relcli.model.diagram import NOTHING, SYSTEM, AtLeast, Block, Copies, Network, Standby
 from relcli.model.effects import Effect
 from relcli.model.families.base import Family
 from relcli.model.families.life import LifePrior
@@ -23,6 +23,7 @@ from relcli.model.priors.mixture import Mixture
 from relcli.model.priors.population import Member, Population
 from relcli.model.priors.scalar import Fixed, Lognormal, LognormalFailureProbability
 from relcli.model.records import Lifetimes, Opinion, Readings, Record, TimeOnTest, Trials
+from relcli.model.segments import Leg
 from relcli.model.study import Component, Requirement, Study
 from relcli.study.forms.base import Forms, ParametersForm
 from relcli.study.forms.catalogue import EXPONENTIAL
@@ -77,14 +78,15 @@ def study_yaml(study: Study, comments: Mapping[str, Sequence[str]]) -> str:
     """`comments` has lines to go above some of the sections, by their key."""
     if study.phases or study.prior_sets:
         raise TypeError("the writer has no syntax for phases or prior sets")
-    blocks = {name: _block(block) for name, block in study.diagram.blocks.items()}
+    blocks = {name: _block(block) for name, block in study.diagram.blocks.items() if name not in study.segments}
+    segments = [_segment(study, leg) for leg in study.mission.legs]
     tests = [*map(_opinion, study.opinions), *map(_record, study.records)]
     effects = study.effects
     sections = {
         "name": _yaml(
             name=study.name,
             time_unit=study.time_unit,
-            mission_time=study.mission.time or None,
+            mission_time=None if segments else study.mission.time or None,
             credible_level=study.credible_level,
         ),
         "conditions": effects.conditions and _yaml(conditions=_Block(_conditions(study))),
@@ -95,7 +97,7 @@ def study_yaml(study: Study, comments: Mapping[str, Sequence[str]]) -> str:
             components=_Block({name: _component(study, unit) for name, unit in study.components.items()})
         ),
         "subsystems": len(blocks) > 1 and _yaml(subsystems=_Block(blocks | {SYSTEM: None})),
-        "system": _yaml(system=blocks[SYSTEM]),
+        "system": _yaml(segments=_Lines(segments)) if segments else _yaml(system=blocks[SYSTEM]),
         "requirements": study.requirements
         and _yaml(requirements=_Lines(_requirement(study, r) for r in study.requirements)),
         "costs": study.costs and _yaml(costs=study.costs),
@@ -226,6 +228,17 @@ def _block(block: Block) -> Any:
             return {"network": block.links}
 
 
+def _segment(study: Study, leg: Leg) -> dict[str, Any]:
+    needs, stated = study.diagram.blocks[leg.name], leg.segment.stated
+    return {
+        "name": leg.name,
+        "duration": leg.time or None,
+        "needs": None if needs == NOTHING else _block(needs),
+        **stated,
+        "under": _under(leg.under),
+    }
+
+
 def _record(record: Record) -> dict[str, Any]:
     match record:
         case Trials():
@@ -256,7 +269,9 @@ def _entry(record: Record, **data: Any) -> dict[str, Any]:
     return {
         "of": record.of,
         "under": _under(record.conditions.under),
+        "segments": {leg.name: leg.time for leg in record.legs} or None,
         **data,
+        "failed_in": dict(record.seen.failed_in) or None,
         **seen,
         "causes": dict(record.seen.causes) or None,
         "age": record.age or None,

@@ -55,6 +55,8 @@ def from_units(study: Study, name: str, hazards: Mapping[str, float | None]) -> 
     `hazards` are the units', over the mission.
     """
     priors = {}
+    if not study.members(name):
+        return None
     for unit in study.members(name):
         hazard, use = hazards[unit.name], _use(study, unit)
         if hazard is None or not unit.family.has_one_parameter:

@@ -1,14 +1,14 @@
 """What some further tests would buy, and which to buy with a budget."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from relcli.analysis.assessment.assess import assess
 from relcli.analysis.findings import Assessment
 from relcli.analysis.planning.allocation import affordable, best_split
 from relcli.analysis.planning.other_conditions import check_felt
 from relcli.analysis.planning.preposterior import Preposterior, Test
-from relcli.analysis.planning.tested import rate_to_test
+from relcli.analysis.planning.tested import as_tested, rate_to_test
 from relcli.engine.estimates import Estimate
 from relcli.engine.inference import proper_inference
 from relcli.errors import NOWHERE, InputError
@@ -35,7 +35,7 @@ class FurtherTests:
     of: str  # the block whose uncertainty is measured
     timed: Mapping[str, bool]  # whether a block's amount is a time
     test_under: Under
-    mission: Mission  # under whose conditions the tests run
+    missions: Mapping[str, Mission]  # what each block's tests put it through
     sd_now: Estimate
     chosen: Purchase
     budget: float | None = None
@@ -51,30 +51,38 @@ def is_bought_by_time(study: Study, block: str) -> bool:
 
 
 def _test(quantities: Quantities, block: str, timed: bool, mission: Mission) -> Test:
-    """A trial is one demand of a pass/fail component, and otherwise one mission."""
     if timed:
         return Test(block, True, rate_to_test(quantities, block, mission, "Give a number of trials."))
-    unit = quantities.study.components.get(block)
-    mission = replace(mission, is_bench_test=unit is not None and unit.family.takes_demands)
     return Test(block, False, quantities.block(block, mission))
 
 
-def _mission_of_tests(study: Study, requirement: Requirement | None, test_under: Under) -> Mission:
-    return study.mission.under(requirement.under if requirement else ()).under(test_under)
+def _missions_of_tests(
+    study: Study, requirement: Requirement | None, timed: Mapping[str, bool], test_under: Under
+) -> dict[str, Mission]:
+    """A trial is one demand of a pass/fail component, and otherwise one mission."""
+    mission = study.mission.wholly_under(requirement.under if requirement else ()).wholly_under(test_under)
+    demanded = {name for name, unit in study.components.items() if unit.family.takes_demands}
+    return {
+        block: mission.on_the_bench() if block in demanded else as_tested(study, block, mission, is_timed)
+        for block, is_timed in timed.items()
+    }
 
 
 def _value(
     study: Study, settings: Settings, requirement: Requirement | None, timed: Mapping[str, bool], test_under: Under
 ) -> Preposterior:
     check_felt(study, timed, test_under)
-    mission = _mission_of_tests(study, requirement, test_under)
+    missions = _missions_of_tests(study, requirement, timed, test_under)
     inference = proper_inference(study, settings)
     quantities = inference.quantities
     target = (
         quantities.block(requirement.of, study.mission_for(requirement)) if requirement else quantities.block(SYSTEM)
     )
     return Preposterior.of(
-        inference, target, [_test(quantities, block, flag, mission) for block, flag in timed.items()], settings.draws
+        inference,
+        target,
+        [_test(quantities, block, flag, missions[block]) for block, flag in timed.items()],
+        settings.draws,
     )
 
 
@@ -102,7 +110,7 @@ def add_tests(
         requirement.of if requirement else SYSTEM,
         timed,
         test_under,
-        _mission_of_tests(study, requirement, test_under),
+        _missions_of_tests(study, requirement, timed, test_under),
         value.sd,
         _purchase(study, value, amounts),
     )
@@ -128,7 +136,7 @@ def spend_budget(
         requirement.of if requirement else SYSTEM,
         timed,
         test_under,
-        _mission_of_tests(study, requirement, test_under),
+        _missions_of_tests(study, requirement, timed, test_under),
         value.sd,
         chosen,
         budget,

@@ -45,9 +45,13 @@ def shortfall(study: Study, result: RequirementResult) -> Shortfall:
 
 def _estimate_that_misses(study: Study, requirement: Requirement) -> float | None:
     """By the classical figures, with whatever has not been seen to fail taken as perfect."""
-    study = replace(study, mission=study.mission_for(requirement))
+    study = replace(study, mission=study.mission.at(requirement.at).wholly_under(requirement.under))
     figures = classical_figures(Quantities(study), fitted_hazards(study, own_fits(study)), benefit_of_doubt=True)
     hazard = figures[requirement.of].hazard or 0.0
     metric = metric_of(requirement)
-    value = hazard / study.own_time(requirement.of) if metric.basis == "rate" else hazard
+    if study.segments and metric.basis == "rate":
+        mtbf = figures[requirement.of].mtbf
+        value = 1 / mtbf.estimate if mtbf and mtbf.estimate else 0.0
+    else:
+        value = hazard / study.own_time(requirement.of) if metric.basis == "rate" else hazard
     return metric.from_node(value) if value > limit(requirement) * (1 + 1e-9) else None

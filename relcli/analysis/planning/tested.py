@@ -13,7 +13,7 @@ from relcli.model.graph import Node
 from relcli.model.metrics import metric_of, requirement_node
 from relcli.model.mission import Mission
 from relcli.model.quantities import Quantities
-from relcli.model.study import Requirement
+from relcli.model.study import Requirement, Study
 
 
 class Tested(NamedTuple):
@@ -31,6 +31,11 @@ class Tested(NamedTuple):
         return Points.drawn(draws.values[self.node], draws.values[self.required], effective, given)
 
 
+def as_tested(study: Study, block: str, mission: Mission, is_timed: bool) -> Mission:
+    """A segment is tested alone and on new units, as in its records. Time on test has no segments."""
+    return mission.steady(block) if is_timed or block in study.segments else mission
+
+
 def tested_for(quantities: Quantities, requirement: Requirement, timed: bool | None, test_under: Under) -> Tested:
     """`timed` says whether the test is measured in time or in trials; by default, as suits the metric."""
     study, metric, block = quantities.study, metric_of(requirement), requirement.of
@@ -39,19 +44,26 @@ def tested_for(quantities: Quantities, requirement: Requirement, timed: bool | N
         raise InputError.at(requirement.where, cause, "Choose another with --requirement.")
     is_rate, required = metric.basis == "rate", requirement_node(quantities, requirement)
     asked = study.mission_for(requirement)
-    mission, is_timed = asked.under(test_under), is_rate if timed is None else timed
+    is_timed = is_rate if timed is None else timed
+    mission = as_tested(study, block, asked.wholly_under(test_under), is_timed)
     if is_timed == is_rate:
         node, scale = metric.node(quantities, block, mission), 1.0
     else:
         # A trial's hazard is a failure rate times the running time, so either can stand for the other.
-        running = study.own_time(block, requirement.at)
+        unit = study.components.get(block)
+        running = mission.exposure(unit).time if unit else mission.time
         node = (
             quantities.block(block, mission) if is_rate else rate_to_test(quantities, block, mission, "Use --trials.")
         )
         scale = running if is_rate else 1 / running
-    here, there = study.values_for(block, asked), study.values_for(block, mission)
-    # Over a mix, the hazard is no multiple of the mean rate.
-    if here == there and (is_timed == is_rate or not here.mixes):
+    if asked.legs and not mission.legs:
+        is_alike = block in study.segments and study.starts_fresh(block) and not asked.conditions.mixes
+        is_alike &= study.are_alike(block, asked.steady(block), mission)
+    else:
+        # Over a mix, the hazard is no multiple of the mean rate.
+        is_alike = study.are_alike(block, asked, mission)
+        is_alike &= is_timed == is_rate or not study.values_for(block, asked).mixes
+    if is_alike:
         return Tested(node, node, scale, is_timed)
     if node.linear and required.linear and node.linear[0] is required.linear[0]:
         return Tested(node, node, node.linear[1] / required.linear[1], is_timed)

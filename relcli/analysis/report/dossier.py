@@ -8,9 +8,10 @@ import numpy as np
 from relcli.analysis.assessment.assess import Posteriors, assess_from
 from relcli.analysis.classical.fits import fitted_records, own_fits
 from relcli.analysis.classical.nonparametric import fraction_failed
+from relcli.analysis.classical.segments import is_at_one_value
 from relcli.analysis.findings import Assessment
 from relcli.analysis.growth import Growth, growth
-from relcli.analysis.report.bands import Band, over_time
+from relcli.analysis.report.bands import Band, along_the_mission, over_time
 from relcli.analysis.report.curves import Curve, curve, usual_sweeps
 from relcli.analysis.report.densities import Densities, densities
 from relcli.analysis.report.stress_levels import ProbabilityPlot, probability_plot
@@ -66,6 +67,7 @@ class Dossier:
     pictured: Sequence[str]  # the component types that carry the most uncertainty
     densities: Mapping[str, Densities]  # of those and of the system, where they are uncertain
     over_time: Band | None
+    by_leg: Sequence[Band]  # of a mission in segments, at shares of each leg
     lives: Mapping[str, LifeData]
     readings: Mapping[str, ReadingsData]
     growth: Growth | None
@@ -91,7 +93,8 @@ def dossier(study: Study, settings: Settings, sweep: Sweep | None = None) -> Dos
         prior_sensitivity(study, settings, assessment, types),
         [unit.name for unit in types],
         _densities(assessment, posteriors, likelihoods, min(settings.draws, _PICTURE_DRAWS)),
-        over_time(inference, SYSTEM, times, study.mission) if study.runs(SYSTEM) else None,
+        over_time(inference, SYSTEM, times, study.mission) if study.runs(SYSTEM) and not study.segments else None,
+        along_the_mission(inference),
         {name: _life_data(inference, name, records, fits.get(name)) for name, records in new.items() if records},
         {name: _readings_data(assessment, name, records) for name, records in readings.items() if records},
         growth(study, settings) if study.phases else None,
@@ -141,6 +144,8 @@ def _densities(
 
 def _own_likelihood(study: Study, unit: Component, fitted: Sequence[Record], fit: Fit | None) -> LogDensity | None:
     """Of its hazard over the mission."""
+    if fit and not is_at_one_value(study, unit.name):
+        return None
     if fit:
         return unit.family.profile(fit, fitted, study.exposure(unit))
     records = tuple(record for record in study.records if study.diagram.resolve(record.of) == unit.name)

@@ -92,7 +92,9 @@ class _Flight:
                 "Check `segments` and `failed_in`. Inside redundancy, name the group as a subsystem and give that.",
             )
         if not (found := [index for index in fatal if self._can_fail(index, cause)]):
-            reason = f"'{cause}' cannot be a cause: nothing wore it since it was last seen to work, before {where}."
+            reason = (
+                f"'{cause}' cannot be a cause: it rested since it was last known to work, and so cannot fail {where}."
+            )
             self._observed.refuse("causes", reason, "Check `failed_in`, and the segments' `duty` and `demands`.")
         return found
 
@@ -102,6 +104,8 @@ class _Flight:
 
     def _alone_fails(self, cause: str, index: int) -> bool:
         logic, failed = self._logic, Check(self._observed.cause(cause), index)
+        if set(failed.formula.events()).isdisjoint(self._needs[index].formula.events()):
+            return False
         return logic.tree(logic.all_of(self._mission.legs, [self._needs[index]], failed), self._record.of) is FAILS
 
     def _refuse_leg(self, name: str) -> NoReturn:

@@ -19,23 +19,22 @@ _MOST_BOXES = 400
 _MARGIN = 0.08
 
 
-def _boxes(assessment: Assessment) -> int:
-    """How many the whole diagram would have, with shared blocks drawn at each use."""
+def _boxes(assessment: Assessment) -> dict[str, int]:
+    """How many the whole diagram of each block would have, with shared blocks drawn at each use."""
     diagram, counts = assessment.study.diagram, dict.fromkeys(assessment.study.components, 1)
     for name in sorted(diagram.blocks, key=diagram.height):
         counts[name] = sum(counts[member] for member, _, _ in mentions(diagram.blocks[name]))
-    return counts[SYSTEM]
+    return counts
 
 
 def diagram_figures(assessment: Assessment) -> Iterator[tuple[str, Figure]]:
-    """The whole system; or, if that is large, its top level and then its riskiest subsystems."""
-    diagram = assessment.study.diagram
-    whole = _boxes(assessment) <= _ONE_PICTURE
+    """The whole system, or each segment; or, if any is large, their top levels and then the riskiest subsystems."""
+    diagram, boxes = assessment.study.diagram, _boxes(assessment)
+    tops = [name for name in diagram.segments if diagram.members(name)] or [SYSTEM]
+    whole = sum(boxes[name] for name in tops) <= _ONE_PICTURE
+    tops = tops if whole or diagram.segments else [diagram.resolve(SYSTEM)]
     details = [] if whole else [name for name in assessment.ranked if name in diagram.blocks][:_MOST_DETAILS]
-    for name in (
-        diagram.resolve(SYSTEM) if not whole else SYSTEM,
-        *(name for name in details if name != diagram.resolve(SYSTEM)),
-    ):
+    for name in dict.fromkeys([*tops, *details]):
         if sum(1 for _ in mentions(diagram.blocks[name])) <= _MOST_BOXES:
             yield name, draw(lay_out(diagram, name, WIDE, () if whole else diagram.blocks), assessment)
 
@@ -48,7 +47,9 @@ def draw(drawing: Drawing, assessment: Assessment | None = None) -> Figure:
     axes = figure.add_axes((0, 0, 1, 1), xlim=(-_MARGIN, width - _MARGIN), ylim=(height - _MARGIN, -_MARGIN))
     axes.set_axis_off()
     blocks = {mark.name: assessment.blocks[mark.name] for mark in drawing.marks if mark.name and assessment}
-    risks = {name: block.measure("improvement").value for name, block in blocks.items()}
+    # The diagrams of segments are read side by side, so they share one scale.
+    scaled = assessment.blocks if assessment and assessment.segments else blocks
+    risks = {name: block.measure("improvement").value for name, block in scaled.items() if name != SYSTEM}
     for mark in drawing.marks:
         (x, y), (far_x, far_y) = mark.points[0], mark.points[-1]
         if mark.kind == "wire":

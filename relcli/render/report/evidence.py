@@ -16,6 +16,7 @@ from relcli.render.document import Column, Heading, Paragraph, Part, Table
 from relcli.render.views.files import file_paragraphs
 from relcli.render.views.json_parts import provenance
 from relcli.render.views.run_tables import worth
+from relcli.render.views.segments import length_of
 
 _MOST_RECORDS = 200
 
@@ -66,9 +67,12 @@ def _record_row(study: Study, entry: Record | Opinion) -> list[str]:
         record, data, weight = entry, "; ".join(Tally.of([entry]).phrases(study.time_unit)), study.weight(entry)
     if isinstance(record, Trials) and record.duration:
         data += f" of {numbers.stated(record.duration)} {study.time_unit}"
+    if record.legs:
+        data += " of " + ", ".join(f"{leg.name} {length_of(study, leg)}".strip() for leg in record.legs)
     if isinstance(record, TimeOnTest) and (meter := record.meter):
         data += f", of unit {meter.unit}" * bool(meter.unit) + f", from {meter.start:,.9g}" * bool(meter.start)
     seen = record.seen.by_key() | {"causes": tuple(f"{name} ({count})" for name, count in record.seen.causes)}
+    seen["failed in"] = tuple(f"{name} ({count})" for name, count in record.seen.failed_in)
     details = [f"{key}: {', '.join(names)}" for key, names in seen.items() if names]
     if record.age:
         details.append(f"age {record.age:g}")
@@ -111,6 +115,8 @@ def records(study: Study) -> Iterator[Part]:
 
 def _assumptions(study: Study) -> Iterator[str]:
     yield "The system works exactly when its block diagram says so, and nothing is repaired during a mission."
+    if study.segments:
+        yield "A unit ages and fails only where a segment runs or demands it, and once failed it stays so."
     common = any(unit.common_cause for unit in study.components.values())
     yield "Given their reliabilities, units fail independently" + (
         ", but for the stated common causes." if common else ": no common cause is modelled."

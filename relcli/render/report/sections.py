@@ -15,6 +15,7 @@ from relcli.render.report.canvas import Picture, styled
 from relcli.render.report.densities import density_figure
 from relcli.render.report.diagram import diagram_figures
 from relcli.render.report.effect_sections import condition_sections
+from relcli.render.report.mission_section import mission_section
 from relcli.render.report.page import Page, Panels, Section
 from relcli.render.views import growth, run_tables, sensitivity
 from relcli.render.views.outline import WORST, outline
@@ -41,6 +42,7 @@ class _Sections:
         sections: tuple[Callable[[], Iterator[Section]], ...] = (
             self._verdicts,
             self._system,
+            partial(mission_section, self._dossier),
             partial(condition_sections, self._dossier),
             self._diagram,
             self._blocks,
@@ -80,13 +82,21 @@ class _Sections:
         )
 
     def _diagram(self) -> Iterator[Section]:
+        when = " at the mission's end" if self._study.segments else ""
         key = (
-            " Each box gives its mean reliability; the darker it is, the more the system would gain if it never failed."
+            f" Each box gives its mean reliability{when}; the darker it is, the more the system would gain if it "
+            "never failed."
         )
+
+        def subject(name: str, index: int) -> str:
+            if name in self._study.segments:
+                return f"What {name} needs."
+            return f"Inside {name}." if index else "The system."
+
         pictures = [
             Picture(
                 f"diagram {name}",
-                "The system." + key + " A name drawn twice is one unit." if index == 0 else f"Inside {name}.",
+                subject(name, index) + (f"{key} A name drawn twice is one unit." if index == 0 else ""),
                 figure,
             )
             for index, (name, figure) in enumerate(diagram_figures(self._assessment))

@@ -1,7 +1,7 @@
 """What `plan` advises, in sentences."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Mapping
 
 from relcli.analysis.planning.demonstration import Demonstration, Plan
 from relcli.engine.estimates import Estimate
@@ -45,13 +45,17 @@ def advice(result: Demonstration) -> str:
     return f"{text} {_other_requirements(result)}".strip()
 
 
-def conditions_of_tests(study: Study, blocks: Iterable[str], mission: Mission) -> list[Paragraph]:
-    values = Conditions(
-        under=tuple(dict.fromkeys(entry for b in blocks for entry in study.values_for(b, mission).under))
-    )
+def conditions_of_tests(study: Study, missions: Mapping[str, Mission]) -> list[Paragraph]:
+    """`missions` has what each tested block is put through."""
+    by_block = {block: study.values_stated(block, mission) for block, mission in missions.items()}
+    values = Conditions(under=tuple(dict.fromkeys(entry for own in by_block.values() for entry in own.under)))
     if not values.under:
         return []
-    text = f"The tests must run under these conditions: {'; '.join(study.effects.describe(values))}."
+    listed = study.effects.describe(values)
+    if len(dict(values.under)) < len(values.under):
+        own = {block: numbers.joined(study.effects.describe(each)) for block, each in by_block.items() if each.under}
+        listed = [f"{words} for {block_name(block)}" for block, words in own.items()]
+    text = f"The tests must run under these conditions: {'; '.join(listed)}."
     for name, value in values.under:
         if isinstance(value, Mix):
             text += f" Each test takes its {name} at random, by those shares."

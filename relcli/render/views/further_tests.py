@@ -10,6 +10,7 @@ from relcli.render.document import Column, CsvRow, Heading, Paragraph, Part, Tab
 from relcli.render.views.advice import amount_of, block_name, conditions_of_tests
 from relcli.render.views.json_parts import error_of, provenance, under_json, value_of, warnings_json
 from relcli.render.views.plan import warning_codes
+from relcli.render.views.segments import trial_in_segments
 from relcli.results.plan import FurtherTestsJson, PurchaseJson
 
 
@@ -41,7 +42,11 @@ def _document(result: FurtherTests) -> Iterator[Part]:
         yield Paragraph(f"Spend the budget of {numbers.stated(result.budget)} on {_bought(result, chosen)}. {effect}")
     else:
         yield Paragraph(f"A budget of {numbers.stated(result.budget)} buys no test that would tell anything new.")
-    yield from conditions_of_tests(study, chosen.tests, result.mission)
+    yield from conditions_of_tests(study, {block: result.missions[block] for block in chosen.tests})
+    trials = (block for block, amount in chosen.tests.items() if amount and not result.timed[block])
+    yield from (
+        Paragraph(text) for block in trials if (text := trial_in_segments(study, block, result.missions[block]))
+    )
     yield from sentences.dating(study)
     yield from sentences.warnings(result.assessment)
     options = {"as asked" if result.budget is None else "best split": chosen, "system tests only": result.system_only}

@@ -28,7 +28,8 @@ def _entries(study: Study) -> list[Entry]:
     blocks, seen = study.diagram.blocks, set()
 
     def named(name: str, depth: int) -> Iterator[Entry]:
-        kind = kind_of(blocks[name]) if name in blocks else ""
+        kind = "segments" if name == SYSTEM and study.segments else kind_of(blocks.get(name, name))
+        kind = "" if name in study.segments and not study.diagram.members(name) else kind
         yield Entry(name, depth, kind, name in seen)
         if name not in seen:
             seen.add(name)
@@ -57,6 +58,7 @@ def outline(assessment: Assessment, everything: bool) -> list[Entry]:
     depth = max((d for d in range(8) if sum(entry.depth <= d for entry in entries) <= _TOP_ROWS), default=-1)
     wanted = {
         SYSTEM,
+        *study.segments,
         *[name for name in assessment.ranked if name in study.components][:WORST],
         *(r.of for r in study.requirements),
     }

@@ -6,7 +6,7 @@ from dataclasses import replace
 from relcli.analysis.findings import Assessment, StudyWarning
 from relcli.analysis.over import Limit, Over
 from relcli.engine.estimates import Estimate
-from relcli.model.conditions import Condition
+from relcli.model.conditions import Condition, Value
 from relcli.model.diagram import SYSTEM
 from relcli.model.metrics import Reliability, metric_of
 from relcli.model.study import Requirement
@@ -18,7 +18,7 @@ from relcli.render.views.json_parts import error_of, value_of, warnings_json
 from relcli.render.views.run import run_json, run_rows
 from relcli.render.views.run_tables import run_document
 from relcli.results.run import LimitJson, OverJson, OverPointJson, RunCommandJson
-from relcli.study.reading.clock import is_time
+from relcli.study.reading.clock import Clock, is_time
 
 
 def _value(condition: Condition, value: Estimate, holds_above: bool, has_unit: bool = True) -> str:
@@ -26,20 +26,38 @@ def _value(condition: Condition, value: Estimate, holds_above: bool, has_unit: b
     return f"{text} {condition.unit}".strip() if has_unit else text
 
 
+def _as_a_span(condition: Condition, value: Estimate, holds_above: bool) -> str:
+    unit = numbers.unit_for(value.value, condition.unit)
+    return f"{numbers.limit(value.times(1 / Clock(condition.unit).factor(unit)), holds_above)} {unit}"
+
+
+def _label(over: Over, value: Value) -> str:
+    """A segment's duration is in the unit that suits it."""
+    study = over.points[0].assessment.study
+    return (
+        numbers.span(float(value), study.time_unit)
+        if over.condition.name in study.segments
+        else over.condition.label(value)
+    )
+
+
 def _stretch(over: Over, limit: Limit) -> str:
     """Where the requirement holds, to follow "holds"."""
-    condition, first = over.condition, limit.value
-    low, high = over.sweep.values[0], condition.label(over.sweep.values[-1])
+    condition, first, study = over.condition, limit.value, over.points[0].assessment.study
+    low, high = over.sweep.values[0], _label(over, over.sweep.values[-1])
     if first is None:
         everywhere = "at every" if limit.passes == "throughout" else "at no"
-        return f"{everywhere} {condition.name} from {low:g} to {high}"
+        start = _label(over, low) if condition.name in study.segments else f"{low:g}"
+        return f"{everywhere} {condition.name} from {start} to {high}"
     if limit.until:
         is_between = limit.passes == "between"
         ends = _value(condition, first, is_between, False), _value(condition, limit.until, not is_between)
         inside = f"{condition.name} between {ends[0]} and {ends[1]}"
         return f"only for {inside}" if is_between else f"except for {inside}"
     value = _value(condition, first, limit.passes == "above")
-    if condition.name == AGE:
+    if condition.name in study.segments and is_time(condition.unit):
+        value = f"{_as_a_span(condition, first, limit.passes == 'above')} in {condition.name}"
+    elif condition.name == AGE:
         value = f"an age of {value}"
     else:
         value = f"{value} in {condition.name}" if is_time(condition.unit) else f"{condition.name} {value}"
@@ -67,7 +85,7 @@ def _list_sentences(over: Over) -> Iterator[Paragraph]:
     for index, requirement in enumerate(over.points[0].assessment.study.requirements):
         by_verdict: dict[str, list[str]] = {"pass": [], "fail": [], "undecided": []}
         for value, assessment in over.points:
-            by_verdict[assessment.verdicts[index]].append(over.condition.label(value))
+            by_verdict[assessment.verdicts[index]].append(_label(over, value))
         words = {"pass": "holds at", "fail": "fails at", "undecided": "is undecided at"}
         clauses = [
             f"{words[verdict]} {over.condition.name} {numbers.joined(values, 12)}"
@@ -93,11 +111,13 @@ def _marks(warnings: tuple[StudyWarning, ...]) -> str:
 def over_table(over: Over) -> Iterator[Part]:
     first, condition = over.points[0].assessment, over.condition
     study, rows = first.study, []
+    is_a_segment = condition.name in study.segments
     for value, assessment in over.points:
         system = assessment.blocks[SYSTEM]
         rows.append(
             [
-                replace(condition, unit="").label(value) + _marks(assessment.warnings),
+                (_label(over, value) if is_a_segment else replace(condition, unit="").label(value))
+                + _marks(assessment.warnings),
                 numbers.mean_reliability(system.posterior, system.failure_probability),
                 numbers.reliability_interval(system.posterior, system.failure_probability),
                 numbers.median(system.mtbf) if system.mtbf else "",
@@ -107,10 +127,12 @@ def over_table(over: Over) -> Iterator[Part]:
                 ),
             ]
         )
-    name = f"{condition.name} ({condition.unit})" if condition.unit else condition.name
+    name = f"{condition.name} ({condition.unit})" if condition.unit and not is_a_segment else condition.name
     titles = ["Reliability", f"{sentences.level(study)} interval", "Median MTBF"]
     titles += (f"P({_short(requirement)})" for requirement in study.requirements)
     yield Table([Column(name, prose=True), *map(Column, titles)], rows)
+    if is_a_segment and any(each.at not in (None, study.mission.time) for each in study.requirements):
+        yield Paragraph("A requirement's `at` keeps its place within its own segment.", quiet=True)
     keys = {
         " x": "x: beyond the records, where the result rests on the model alone",
         " u": "u: an effect is untested there",
@@ -143,7 +165,7 @@ def new_warnings(assessment: Assessment, over: Over) -> list[Paragraph]:
 def _section(assessment: Assessment, over: Over) -> Iterator[Part]:
     judged = over.points[0].assessment.on_the_mission
     threshold = judged.requirement.threshold if judged else None
-    summaries = [(over.condition.label(value), each.blocks[SYSTEM].posterior) for value, each in over.points]
+    summaries = [(_label(over, value), each.blocks[SYSTEM].posterior) for value, each in over.points]
     study, name = assessment.study, over.condition.name
     yield Heading(f"System reliability{sentences.at_time(study)}{sentences.under(study, but=name)} by {name}")
     yield from over_table(over)

@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 from relcli.analysis.findings import Assessment
 from relcli.analysis.planning.demonstration import LIKELY, Demonstration, Plan
+from relcli.analysis.planning.tested import as_tested
 from relcli.engine.estimates import Estimate
 from relcli.engine.summaries import finite
 from relcli.model.metrics import metric_of
+from relcli.model.study import Study
 from relcli.render import numbers, sentences
 from relcli.render.document import Column, CsvRow, Heading, Paragraph, Part, Table, Views
 from relcli.render.views.advice import advice, conditions_of_tests, rounded_up
@@ -19,6 +21,7 @@ from relcli.render.views.json_parts import (
     value_of,
     warnings_json,
 )
+from relcli.render.views.segments import trial_in_segments
 from relcli.results.plan import (
     DemonstrationJson,
     OperatingPointJson,
@@ -37,18 +40,26 @@ def _conditions(result: Demonstration) -> Iterator[Part]:
     """What a test must be like for the plan to hold."""
     study, requirement = result.study, result.requirement
     unit = study.components.get(requirement.of)
-    yield from conditions_of_tests(study, [requirement.of], study.mission_for(requirement).under(result.test_under))
+    asked = study.mission_for(requirement).wholly_under(result.test_under)
+    mission = as_tested(study, requirement.of, asked, result.timed)
+    yield from conditions_of_tests(study, {requirement.of: mission})
     if result.timed and sentences.clock(study, requirement.of):
         yield Paragraph(f"Times on test are in {sentences.on_clock(study, requirement.of)}.")
+    if not result.timed and (text := trial_in_segments(study, requirement.of, mission)):
+        yield Paragraph(text + _aged(study, requirement.of))
+        return
     demands, runs = study.exposure(unit).demands if unit else 1, study.runs(requirement.of)
     if result.timed or not (runs or demands != 1):
         return
-    time = study.own_time(requirement.of, requirement.at)
+    time = mission.exposure(unit).time if unit else mission.time
     length = numbers.duration(time, study.time_unit) if runs else numbers.counted(demands, "demand")
-    ages = {member.name: study.exposure(member).age for member in study.members(requirement.of)}
+    yield Paragraph(f"Each trial is one mission of {length}.{_aged(study, requirement.of)}")
+
+
+def _aged(study: Study, block: str) -> str:
+    ages = {member.name: study.exposure(member).age for member in study.members(block)}
     aged = [f"{name} at {numbers.duration(age, study.time_unit)}" for name, age in ages.items() if age]
-    start = f" It must start with units as old as the mission's: {numbers.joined(aged)}." if aged else ""
-    yield Paragraph(f"Each trial is one mission of {length}.{start}")
+    return f" It must start with units as old as the mission's: {numbers.joined(aged)}." if aged else ""
 
 
 def _document(result: Demonstration) -> Iterator[Part]:

@@ -83,7 +83,8 @@ def classical_key(cells: Sequence[str], study: Study) -> Iterator[Paragraph]:
 
 
 def reliability_heading(study: Study) -> Heading:
-    return Heading(f"Reliability{sentences.at_time(study)}{sentences.under(study)}")
+    when = " of each block" if study.segments else sentences.at_time(study)
+    return Heading(f"Reliability{when}{sentences.under(study)}")
 
 
 def reliability_table(assessment: Assessment, entries: Sequence[Entry]) -> Iterator[Part]:
@@ -111,6 +112,9 @@ def reliability_table(assessment: Assessment, entries: Sequence[Entry]) -> Itera
         [_BLOCK, Column("Failures"), Column("Prior"), Column("Mean"), _interval_column(study), Column("Classical")],
         rows,
     )
+    if study.segments:
+        text = "A segment's row is given the earlier ones. A part's is the chance that it works at the mission's end."
+        yield Paragraph(text, quiet=True)
     yield from classical_key([row[-1] for row in rows], study)
     if left_out:
         clauses = (f"for {numbers.joined(names)}, {numbers.joined(list(why))}" for why, names in left_out.items())
@@ -137,6 +141,14 @@ def mtbf_table(assessment: Assessment, shown: Sequence[str]) -> Iterator[Part]:
     if rows:
         yield Heading(f"MTBF in {study.time_unit}")
         yield Table([_BLOCK, Column("Mean"), Column("Median"), _interval_column(study), Column("Classical")], rows)
+    if rows and study.segments:
+        values = numbers.joined(study.effects.describe(study.values_for(SYSTEM)))
+        others = (
+            f" The others are for {values}." if values and any(row[0] not in study.segments for row in rows) else ""
+        )
+        yield Paragraph(
+            f"A segment's MTBF is at its own duties and conditions, of units that enter it sound.{others}", quiet=True
+        )
     if any(sentences.clock(study, row[0]) for row in rows):
         yield Paragraph(_clocks(study, [row[0] for row in rows]), quiet=True)
     if any(row[1].startswith("~") for row in rows):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from relcli.analysis.findings import Assessment, SegmentResult
 from relcli.engine.estimates import Estimate
 from relcli.model.diagram import SYSTEM, describe_block
-from relcli.model.mission import Conditions
+from relcli.model.mission import Conditions, Mission
 from relcli.model.segments import Leg, Target
 from relcli.model.study import Study
 from relcli.render import numbers, sentences
@@ -117,3 +117,16 @@ def definition_table(study: Study) -> Table:
         rows.append([leg.name, length_of(study, leg), needs, "; ".join(stated), conditions_of(study, leg)])
     titles = ("Needs", "Duty and demands", "Under")
     return Table([_SEGMENT, Column("Length"), *(Column(title, prose=True) for title in titles)], rows)
+
+
+def trial_in_segments(study: Study, block: str, mission: Mission) -> str:
+    """What one planned trial is. Empty where segments have no part in it."""
+    if mission.segment:
+        length = f", for {numbers.span(mission.time, study.time_unit)}" if mission.segment.duties else ""
+        text = f"Each trial of {block} is that segment alone{length}."
+        if study.starts_fresh(block):
+            return text
+        return f"{text} It cannot show what fails in the earlier ones, which only trials of the system do."
+    flown = (f"{leg.name} ({length_of(study, leg)})" if leg.segment.duties else leg.name for leg in mission.legs)
+    what = "the system flies" if block == SYSTEM else f"{block} takes it through"
+    return f"Each trial of {what} {numbers.joined(list(flown), 12)}." if mission.legs else ""

@@ -8,13 +8,15 @@ from typing import Any, NoReturn, TypeVar
 
 from relcli.errors import InputError, Location
 from relcli.model.conditions import Value
+from relcli.model.diagram import SYSTEM
 from relcli.study.files.dated_rows import FileDates
 from relcli.study.files.headings import Column, Header, Headings
 from relcli.study.files.numbers import Numbers, has_two_parts
 from relcli.study.files.outcomes import Outcomes
 from relcli.study.files.rows import Row
+from relcli.study.files.segment_columns import FLOWN, NOT_FLOWN
 from relcli.study.files.sheet import HARD_RECALCULATION, BrokenCell, Cell, Formatted, folded, spaced, text_of
-from relcli.study.files.vocabulary import COUNTS, NUMBERS, TIMES, UNDER
+from relcli.study.files.vocabulary import COUNTS, FAILED_IN, LEG, NUMBERS, UNDER, is_a_time
 from relcli.study.reading import fields
 from relcli.study.reading.cursor import Cursor, Reading
 from relcli.study.reading.yaml_tree import YamlMap
@@ -57,7 +59,7 @@ class Cells:
     header: Header
     numbers: Numbers
     entry: Cursor  # holds the keys beside `file` that fill in what the rows leave out
-    names: Mapping[str, Collection[str]]  # the study's `blocks` and `phases`
+    names: Mapping[str, Collection[str]]  # the study's `blocks`, `phases` and `segments`
     outcomes: Outcomes
     dates: FileDates | None = None  # where they are used
     values: Values = field(default_factory=Values)
@@ -94,7 +96,7 @@ class Cells:
 
     def to_number(self, key: str, cell: Cell) -> float:
         unit = self.header.keys[key].unit
-        if key in TIMES:
+        if is_a_time(key):
             return self._time(self.header.keys[key], cell)
         if key in COUNTS:
             return fields.count(self.numbers.plain(cell))
@@ -179,6 +181,9 @@ class Cells:
         column = self.header.keys[key]
         if key.startswith(UNDER):
             return self._checked(row, column, row.cells[key], partial(self._condition, key.removeprefix(UNDER), column))
+        if key.startswith(LEG):
+            word = folded(row.cells[key])
+            return True if word in FLOWN else None if word in NOT_FLOWN else self.number(row, key)
         if key == "date" and self.dates and text_of(row.cells[key]):
             return self._checked(row, column, row.cells[key], self.dates.read).isoformat()
         if key in ("date", "note") and isinstance(row.cells[key], BrokenCell):
@@ -197,7 +202,7 @@ class Cells:
             is_number = isinstance(row.cells[key], float | Formatted)
             items = [row.cells[key]] if is_number else re.split(r"[;|]|, ", text)
             return [self._checked(row, column, item, lambda cell: self._time(column, cell)) for item in items]
-        if key == "causes":
+        if key in ("causes", FAILED_IN):
             return self._causes(row, column, text)
         if text.isdigit() and text not in self.names["blocks"]:
             counted = {"failures" if key == "failed" else "successes": column.heading}
@@ -239,12 +244,32 @@ class Cells:
             if key.startswith(UNDER):
                 if value is not None:
                     self._put_under(record, key.removeprefix(UNDER), value, at)
-            elif value is not None and value != []:
+            elif value is not None and value != [] and not key.startswith(LEG):
                 record.put(key, [*record[key], *value] if isinstance(record.get(key), list) else value, at)
+        self._put_legs(
+            record, {key.removeprefix(LEG): cell for key, cell in values.items() if key.startswith(LEG)}, where
+        )
         if "of" not in record and "of" not in self.header.keys:
             cause = f"Nothing says what was tested in '{self.headings.file}'."
             self.entry.refuse(cause, "Add `of` beside `file`, or an `of` column.")
         return Cursor(record, where, self.entry.reading)
+
+    def _put_legs(self, record: YamlMap, cells: Mapping[str, tuple[Any, Location]], where: Location) -> None:
+        """The `segments` beside `file` are for the rows of the system, and for the segments that have no column."""
+        if "of" in self.header.keys and record.get("of") != SYSTEM:
+            record.pop("segments", None)
+        if not (cells and (record.get("of") == SYSTEM or any(length is not None for length, _ in cells.values()))):
+            return
+        legs, beside = YamlMap(), self.entry["segments"] if "segments" in record else self.entry.with_value(None)
+        if isinstance(beside.value, list):
+            beside = beside.with_value(dict.fromkeys(map(str, beside.value)))
+        for name, entry in beside.entries("`segments`").items():
+            if name not in cells:
+                legs.put(name, entry.value, entry.where)
+        for name, (length, at) in cells.items():
+            if length is not None:
+                legs.put(name, None if length is True else length, at)
+        record.put("segments", legs, where)
 
     def _put_under(self, record: YamlMap, name: str, value: Value, at: Location) -> None:
         stated, under = Cursor(record.get("under"), at, self.entry.reading), YamlMap()

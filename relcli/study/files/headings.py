@@ -12,10 +12,13 @@ from relcli.study.files.vocabulary import (
     BY_WORD,
     ESSENTIALS,
     EVENT_LOG,
+    FAILED_IN,
     GUESSED,
     LAYOUTS,
+    LEG,
     LIFE_DATA,
     METERS,
+    OF_MISSIONS,
     PARTS_LIST,
     RECORD_KEYS,
     TRIAL_LOG,
@@ -55,6 +58,10 @@ class Header:
     def conditions(self) -> dict[str, Column]:
         return {key.removeprefix(UNDER): column for key, column in self.keys.items() if key.startswith(UNDER)}
 
+    @property
+    def legs(self) -> dict[str, Column]:
+        return {key.removeprefix(LEG): column for key, column in self.keys.items() if key.startswith(LEG)}
+
     @cached_property
     def used(self) -> list[int]:
         """The columns that bear on the result: those of the keys, then those of the blocks."""
@@ -91,10 +98,17 @@ class Headings:
     has_status: bool = False  # one is stated for the rows that give none
     conditions: Collection[str] = ()
     given: Collection[str] = ()  # the conditions that have a value beside `file`
+    segments: Collection[str] = ()
 
     @property
     def keys(self) -> Sequence[str]:
-        return LAYOUTS[self.layouts[0]] if self.layouts[0] in (METERS, PARTS_LIST) else RECORD_KEYS
+        if self.layouts[0] in (METERS, PARTS_LIST):
+            return LAYOUTS[self.layouts[0]]
+        return (*RECORD_KEYS, FAILED_IN) if self.segments else RECORD_KEYS
+
+    def keys_of(self, layout: str) -> Sequence[str]:
+        of_missions = (FAILED_IN, *(LEG + name for name in self.segments))
+        return (*LAYOUTS[layout], *of_missions) if self.segments and layout in OF_MISSIONS else LAYOUTS[layout]
 
     @cached_property
     def _ignored(self) -> set[str]:
@@ -106,10 +120,15 @@ class Headings:
         # Trial logs had columns of blocks before life data had `entry`, so a block of that name keeps its column.
         keys = [key for key in self.keys if key != "entry" or key not in map(folded, blocks)]
         meanings = {folded(name): ("block", name) for name in blocks if name not in columns or name in keys}
+        legs = {name: ("key", LEG + name) for name in self.segments}
+        meanings |= {
+            spelling(name): legs[name] for name in legs if name not in columns for spelling in (folded, spaced)
+        }
         meanings |= {spelling(key): ("key", key) for key in keys if key not in columns for spelling in (folded, spaced)}
         meanings |= {spaced(name): ("key", UNDER + name) for name in self.conditions if name not in columns}
         kinds = {key: ("key" if key in keys else "block", key) for key in columns}
         kinds |= {name: ("key", UNDER + name) for name in self.conditions}
+        kinds |= {name: meaning for name, meaning in legs.items() if name not in keys}
         for spelling in (spaced, folded):
             meanings |= {spelling(text): kinds[key] for key, text in columns.items()}
         return meanings
@@ -157,10 +176,11 @@ class Headings:
             remedy = f"Say which with {words}, or list the columns that are not data under `ignore`."
             raise InputError.at(self.at(header, 0), cause, remedy)
         (layout,) = layouts
+        self._claim_legs(header, layout)
         spare = [
             header.keys.pop(key)
             for key in list(header.keys)
-            if key not in LAYOUTS[layout] and not key.startswith(UNDER)
+            if key not in self.keys_of(layout) and not key.startswith(UNDER)
         ]
         if layout != TRIAL_LOG:
             spare += header.blocks.values()
@@ -175,7 +195,9 @@ class Headings:
             for column in header.repeated
         ]
         for key, heading in self.columns.items():
-            if key not in (*header.keys, *header.conditions) and folded(key) not in map(folded, header.blocks):
+            if key not in (*header.keys, *header.conditions, *header.legs) and folded(key) not in map(
+                folded, header.blocks
+            ):
                 cause = f"this {layout} file has no use for that"
                 cause = cause if header.find(heading) else f"there is no heading '{heading}'"
                 problems.append(
@@ -190,10 +212,20 @@ class Headings:
             raise InputError(problems)
         return layout
 
+    def _claim_legs(self, header: Header, layout: str) -> None:
+        """Settles the columns of segments that are named like a key."""
+        for name in self.segments if layout in OF_MISSIONS else ():
+            key = spaced(name).replace(" ", "_")
+            if key in header.keys and key in self.keys_of(layout) and key not in self.columns:
+                cause = f"'{header.keys[key].heading}' is both a key and a segment."
+                raise InputError.at(self.at(header, header.keys[key].index), cause, "Rename the segment.")
+            if key in header.keys and key not in self.keys_of(layout):
+                header.keys[LEG + name] = header.keys.pop(key)
+
     def _claim_blocks(self, header: Header) -> None:
         """Settles the columns of blocks that are named like a key, or with a space for an underscore."""
         for key, column in list(header.keys.items()):
-            block = next((name for name in self.blocks if folded(name) == key), None)
+            block = next((name for name in self.blocks if folded(name) == key and name not in self.segments), None)
             if block and key not in self.columns:
                 remedy = f"Say which with `columns: {{{key}: HEADING}}`."
                 if key in LAYOUTS[TRIAL_LOG]:
@@ -232,7 +264,9 @@ class Headings:
         aside = f"list it under {self.ignoring(column)}"
         wanted = [key for key in LAYOUTS[layout] if key not in header.keys and key not in _NOT_ASKED_ABOUT]
         if layout == TRIAL_LOG:
-            wanted += [name for name in self.blocks if name not in header.blocks and name != "system"]
+            wanted += [name for name in self.blocks if name not in (*header.blocks, "system", *self.segments)]
+        if self.segments and layout in OF_MISSIONS:
+            wanted = [*(key for key in (FAILED_IN, *self.segments) if key not in (*header.keys, *header.legs)), *wanted]
         if layout == LIFE_DATA and "time" in header.keys:
             wanted = [key for key in wanted if key not in ("from", "to")]
         if layout in (EVENT_LOG, METERS):

@@ -30,6 +30,7 @@ class Layouts:
         self._keys = cells.header.keys
         self._shared_keys = [key for key in _SHARED if key in cells.header.data_keys]
         self._shared_keys += [vocabulary.UNDER + name for name in cells.header.conditions]
+        self._shared_keys += [vocabulary.LEG + name for name in cells.header.legs]
         self.skipped = 0
         self.tallies = 0  # rows of a trial log that stand for several trials
         self.doubts: list[str] = []
@@ -54,6 +55,7 @@ class Layouts:
 
     def _summary(self, rows: Iterable[Row]) -> list[Record]:
         def read(row: Row) -> Record:
+            self._check_legs(row)
             cursor = self._cells.record(row, {key: self._cells.value(row, key) for key in row.cells})
             if "failures" in row.cells and not cursor.value.keys() & {"failures", "successes", "failure_times"}:
                 self._cells.refuse(
@@ -89,6 +91,13 @@ class Layouts:
                     )
                 if not self._is_the_tested(cause, row):
                     values["causes"], places["causes"] = {cause: count}, self._keys["cause"]
+            self._check_legs(row)
+            if failed_in := cells.value(row, vocabulary.FAILED_IN):
+                column = self._keys[vocabulary.FAILED_IN]
+                if result == "pass" or list(failed_in.values()) != [1]:
+                    cause = "Only a trial that failed has this, and it names the one segment in which it did."
+                    cells.refuse(row, column, cause, "Check it, and the result.")
+                values[vocabulary.FAILED_IN] = dict.fromkeys(failed_in, count)
             values |= {"trials": count, "failures": count * (result == "fail")}
             if not count:
                 return None
@@ -99,6 +108,15 @@ class Layouts:
             return replace(record, rows=(FileRows(row.lines, 1, int(result == "fail")),))
 
         return _pooled(self._each(rows, read))
+
+    def _check_legs(self, row: Row) -> None:
+        """A 0 may mean that a segment was not flown. Read as flown, it would count as a success of what that needs."""
+        diagram = self._reader.diagram
+        for name, column in self._cells.header.legs.items():
+            is_only_waiting = diagram and not (diagram.members(name) or self._reader.legs[name].segment.demands)
+            if self._cells.value(row, vocabulary.LEG + name) == 0 and not is_only_waiting:
+                remedy = "Leave it empty if it was not. Otherwise give its length, or `yes` if nothing runs in it."
+                self._cells.refuse(row, column, f"A length of 0 does not say whether '{name}' was flown.", remedy)
 
     def _is_inside(self, name: str, row: Row) -> bool:
         """A log of several blocks' tests has `n/a` for whatever lies outside the one in a row."""
@@ -202,8 +220,8 @@ def _repeated(record: Record, lines: Sequence[int]) -> Record:
     record = replace(record, rows=(FileRows(lines, record.amount, record.failures),))
     if times == 1:
         return record
-    seen = replace(record.seen, causes=tuple((name, count * times) for name, count in record.seen.causes))
-    return replace(record.times(times), seen=seen)
+    counts = ({name: count * times for name, count in own} for own in (record.seen.causes, record.seen.failed_in))
+    return replace(record.times(times), seen=record.seen.with_counts(*counts))
 
 
 def _pooled(records: Iterable[Record]) -> list[Record]:
@@ -221,10 +239,9 @@ def _pooled(records: Iterable[Record]) -> list[Record]:
 def _sum_of(pool: Counted, record: Counted) -> Counted:
     total = pool.with_counts(pool.amount + record.amount, pool.failures + record.failures)
     total = replace(total, last_row=pool.last_row.or_later(record.last_row))
-    if not record.seen.causes and record.places.keys() <= pool.places.keys():
+    if not (record.seen.causes or record.seen.failed_in) and record.places.keys() <= pool.places.keys():
         return total
-    causes = Counter(dict(pool.seen.causes))
+    causes, failed_in = Counter(dict(pool.seen.causes)), Counter(dict(pool.seen.failed_in))
     causes.update(dict(record.seen.causes))
-    return replace(
-        total, seen=replace(pool.seen, causes=tuple(causes.items())), places={**record.places, **pool.places}
-    )
+    failed_in.update(dict(record.seen.failed_in))
+    return replace(total, seen=pool.seen.with_counts(causes, failed_in), places={**record.places, **pool.places})

@@ -26,7 +26,7 @@ from relcli.study.files.sheet import Line, Rows, text_of
 from relcli.study.files.spec import TableSpec
 from relcli.study.files.totals import Totals
 from relcli.study.files.units import below_units, check_units, take_mapped_units, unit_doubts
-from relcli.study.files.vocabulary import COUNTS, READINGS, UNDER
+from relcli.study.files.vocabulary import COUNTS, FAILED_IN, READINGS, UNDER
 from relcli.study.files.workbook import Workbook
 from relcli.study.reading.cursor import Cursor
 from relcli.study.reading.guessed_keys import REMEDIES
@@ -36,7 +36,7 @@ from relcli.study.sections.conditions import Values
 
 _ROWS_ABOVE_HEADER = 50
 _ROWS_SEARCHED = 200  # for units, and for what the columns hold
-_ADDED_UP = (*COUNTS, "time", "reading", "causes", "failure_times", "failure_rate", "mtbf", "name")
+_ADDED_UP = (*COUNTS, "time", "reading", "causes", FAILED_IN, "failure_times", "failure_rate", "mtbf", "name")
 
 
 @dataclass(frozen=True)
@@ -128,6 +128,7 @@ class Request:
     outcomes: Outcomes | None = None
     date_order: str | None = None  # as `dates` states it; None where dates are not used
     values: Values = field(default_factory=Values)  # of the study's conditions
+    segments: Collection[str] = ()
 
 
 def open_table(cursor: Cursor, spec: TableSpec, request: Request) -> Opened:
@@ -165,7 +166,7 @@ def open_table(cursor: Cursor, spec: TableSpec, request: Request) -> Opened:
         dates.settle()
     measured = [UNDER + name for name, condition in effects.conditions.items() if condition.is_numeric]
     numbers = Numbers(clock, spec.decimal, delimiter, table.numbers(measured))
-    names = {"blocks": request.blocks, "phases": request.phases}
+    names = {"blocks": request.blocks, "phases": request.phases, "segments": request.segments}
     cells = Cells(headings, header, numbers, request.entry, names, outcomes, dates, request.values)
     table.finish(cells.to_number)
     return Opened(sheet, layout, table, cells, selection, notes)
@@ -179,7 +180,16 @@ def _headings(cursor: Cursor, spec: TableSpec, request: Request, has_status: boo
     conditions = list(request.values.effects.conditions)
     given = list(request.entry["under"].entries("`under`")) if "under" in request.entry else []
     headings = Headings(
-        file, request.blocks, spec.columns, ignore, selecting, request.layouts, has_status, conditions, given
+        file,
+        request.blocks,
+        spec.columns,
+        ignore,
+        selecting,
+        request.layouts,
+        has_status,
+        conditions,
+        given,
+        request.segments,
     )
     known = [*headings.keys, *request.blocks, *conditions]
     for key in spec.columns:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from relcli.errors import InputError, Location
 from relcli.model.inputs import InputFile, RecordFile
 from relcli.model.records import Lifetimes, Log, Readings, Record, TimeOnTest, Trials
-from relcli.study.files import condition_columns, doubts
+from relcli.study.files import condition_columns, doubts, segment_columns
 from relcli.study.files.clues import Sampled
 from relcli.study.files.dated_rows import ORDERS
 from relcli.study.files.events import read_event_log
@@ -50,6 +50,7 @@ def read_record_file(cursor: Cursor, reader: RecordReader) -> FromFiles:
         outcomes=_outcomes(cursor, spec),
         date_order=spec.dates if reader.calendar.use and not is_log else None,
         values=reader.values,
+        segments=reader.legs,
     )
     opened = open_table(cursor, spec, request)
     _check_status(cursor, opened)
@@ -106,6 +107,9 @@ def _read_rows(cursor: Cursor, spec: FileSpec, opened: Opened, reader: RecordRea
         *layouts.doubts,
         *_common_doubts(opened, every, reader),
         *condition_columns.doubts([(cells, table)], every, reader),
+        *segment_columns.doubts(
+            every, [name for name in reader.legs if reader.diagram and reader.diagram.members(name)]
+        ),
         *doubts.idle_entries(header, layout, cells.headings, table),
         *doubts.selected_outcomes(header, layout, opened.selection, cells.outcomes),
         *doubts.summed_meter(header, layout, table, cells, log.days),

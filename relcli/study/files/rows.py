@@ -17,7 +17,7 @@ from relcli.study.files.headings import Column, Header
 from relcli.study.files.selection import Selection
 from relcli.study.files.sheet import Cell, Line, Rows, text_of
 from relcli.study.files.totals import Totals
-from relcli.study.files.vocabulary import COUNTS, NAMED_BY, NUMBERS, SUMMARY
+from relcli.study.files.vocabulary import COUNTS, NAMED_BY, SUMMARY, is_a_number
 from relcli.study.reading.dates import read_days
 
 K = TypeVar("K")
@@ -161,7 +161,7 @@ class Table:
     def numbers(self, measured: Collection[str]) -> Iterator[tuple[Cell, bool]]:
         """Every cell that should hold a number, with whether it is a count. `measured` are the keys of conditions."""
         for key, column in self._header.keys.items():
-            if key in NUMBERS or key in measured:
+            if is_a_number(key) or key in measured:
                 position = self._keys.index(key)
                 yield from ((cells[position], key in COUNTS) for cells in self._pooled)
                 yield from ((row[column.index], key in COUNTS) for _, row in (*self._single, *self._recent))

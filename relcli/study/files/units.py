@@ -10,7 +10,7 @@ from relcli.study.files.headings import Column, Header, bracketed
 from relcli.study.files.numbers import ELAPSED_HEADING
 from relcli.study.files.outcomes import meaning_of
 from relcli.study.files.sheet import Cell, Rows, folded, text_of
-from relcli.study.files.vocabulary import NUMBERS, TIMES, UNDER
+from relcli.study.files.vocabulary import UNDER, is_a_number, is_a_time
 from relcli.study.reading.clock import Clock, is_time, is_unit
 from relcli.study.reading.rates import is_rate_unit
 
@@ -27,8 +27,12 @@ def is_measure(word: str) -> bool:
     return bool(_MEASURE.fullmatch(word))
 
 
+def _holds_times(key: str) -> bool:
+    return is_a_time(key) or key == "failure_times"
+
+
 def _time_columns(header: Header) -> list[Column]:
-    return [column for key, column in header.keys.items() if key in (*TIMES, "failure_times")]
+    return [column for key, column in header.keys.items() if _holds_times(key)]
 
 
 def _is_other_unit(word: str, clock: Clock) -> bool:
@@ -43,7 +47,7 @@ def take_mapped_units(header: Header, clock: Clock) -> None:
     for key, column in header.keys.items():
         unit = bracketed(column.heading)
         if (
-            (key in (*TIMES, "failure_times") and (clock.can_judge(unit) or ELAPSED_HEADING.fullmatch(unit)))
+            (_holds_times(key) and (clock.can_judge(unit) or ELAPSED_HEADING.fullmatch(unit)))
             or (key == "failure_rate" and is_rate_unit(unit))
             or (key == "duty" and unit == "%")
         ):
@@ -63,9 +67,8 @@ def below_units(file: str, header: Header, rows: Rows, clock: Clock, blocks: Col
     for key, text in texts.items():
         column, unit = header.keys[key], _unbracketed(text)
         if (
-            key in (*TIMES, "failure_times", "reading", "relevance", "failure_rate", "duty", *conditions)
-            and unit not in _NO_UNIT
-        ):
+            _holds_times(key) or key in ("reading", "relevance", "failure_rate", "duty", *conditions)
+        ) and unit not in _NO_UNIT:
             where = Location(file, line, column.index + 1)
             if column.unit and not Clock(column.unit).same_as(Clock(unit)):
                 cause = f"The heading '{column.heading}' has one unit, and the row under it another, '{unit}'."
@@ -92,13 +95,15 @@ def _are_units(texts: dict[str, str], clock: Clock, blocks: Collection[str]) -> 
             )
         return bool(unit and (is_unit(unit) or ELAPSED_HEADING.fullmatch(unit) or clock.same_as(Clock(unit))))
 
-    has_number = any(re.match(r"\W*\d", text) for key, text in texts.items() if key in NUMBERS)
+    has_number = any(re.match(r"\W*\d", text) for key, text in texts.items() if is_a_number(key))
     has_outcome = any(
         texts.get(key, "") not in _NO_UNIT and (meaning_of(texts[key]) or texts[key].isdigit())
         for key in ("result", "status")
     )
     names_block = folded(texts.get("of", "")) in map(folded, blocks)
-    has_unit = any(is_known(key, text) for key, text in texts.items() if key in (*TIMES, "reading", "failure_rate"))
+    has_unit = any(
+        is_known(key, text) for key, text in texts.items() if is_a_time(key) or key in ("reading", "failure_rate")
+    )
     return has_unit and not (has_number or has_outcome or names_block)
 
 

@@ -56,11 +56,23 @@ NEEDS = {
 
 # The key of a condition's column is its name after this, so that it can be no other key.
 UNDER = "under."
+# Likewise of a segment's. Only these layouts, in a study that has segments, have those columns and FAILED_IN.
+LEG, FAILED_IN = "segments.", "failed_in"
+OF_MISSIONS = (SUMMARY, TRIAL_LOG)
 
 COUNTS = ("trials", "failures", "successes", "count", "quantity", "need")
 TIMES = ("time", "duration", "age", "entry", "from", "to", "mtbf")
 SHARES = ("relevance", "duty")
 NUMBERS = (*COUNTS, *TIMES, *SHARES, "reading", "failure_rate", "error_factor")
+
+
+def is_a_time(key: str) -> bool:
+    return key in TIMES or key.startswith(LEG)
+
+
+def is_a_number(key: str) -> bool:
+    return key in NUMBERS or key.startswith(LEG)
+
 
 # Other headings for a key. Left unused, such a column would change the answer.
 ALSO_CALLED = {
@@ -71,6 +83,7 @@ ALSO_CALLED = {
     "time": r"hours|hrs|cycles|miles|days",
     "trials": r"tests|(number|no\.?) of (trials|tests)",
     "failures": r"failed|fails|(number|no\.?) of fail.*",
+    FAILED_IN: r"segment|fail(ed|ure)? (in|during|at|segment|stage)\b.*|(segment|stage) of failure",
     "parent": r"(next |sub ?-?|higher |next higher )?(assembly|assy\.?)|nha|subsystem|module|board",
     "quantity": r"qty\b.*|qpa|count|copies|n|units|installed|(number|no\.?|#) (of|off|per|fitted|used)\b.*",
     "need": r"needed|required|min(imum)?( .*)?|k",
