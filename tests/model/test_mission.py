@@ -1,6 +1,7 @@
 """One value says what a unit goes through, so nothing that differs in it is merged."""
 
 from dataclasses import dataclass, replace
+from types import SimpleNamespace
 
 import pytest
 
@@ -29,10 +30,10 @@ def with_the_last_record_hot(loaded):
 
 
 def test_a_test_of_a_component_is_on_its_own_clock_and_a_mission_on_its_usage():
-    usage = Usage(demands=3, duty=0.25, age=40)
-    assert Mission(8).exposure(usage) == Exposure(time=2, age=40, demands=3)
-    assert Mission(8, age=5).exposure(usage) == Exposure(time=2, age=5, demands=3)
-    assert Mission(8).on_the_bench().exposure(usage) == Exposure(time=8, age=0, demands=1)
+    unit = SimpleNamespace(name="a", usage=Usage(demands=3, duty=0.25, age=40))
+    assert Mission(8).exposure(unit) == Exposure(time=2, age=40, demands=3)
+    assert Mission(8, age=5).exposure(unit) == Exposure(time=2, age=5, demands=3)
+    assert Mission(8).on_the_bench().exposure(unit) == Exposure(time=8, age=0, demands=1)
 
 
 def test_units_share_a_node_exactly_when_what_matters_to_them_is_the_same():

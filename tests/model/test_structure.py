@@ -1,6 +1,7 @@
 """Diagrams against enumeration, and against simulation of their units."""
 
 import sys
+from itertools import product
 
 import numpy as np
 import pytest
@@ -155,3 +156,34 @@ def test_the_deepest_diagram_with_a_shared_unit_at_every_level():
     for _ in range(1, levels):
         without_it = 0.9 * (1 - 0.1 * (1 - without_it))
     assert run(stated, 100)["blocks"]["system"]["posterior"]["mean"] == exactly(0.9 + 0.1 * without_it)
+
+
+def ladder(order):
+    """Each a is paired with its b. A decision diagram that reads every a first doubles in size with each."""
+    pairs = {"parallel": [{"series": [f"a{index}", f"b{index}"]} for index in range(20)]}
+    sides = [{"need": 2, "of": [f"{side}{index}" for index in range(20)]} for side in "ab"]
+    return {"series": [[*sides, pairs][index] for index in order]}
+
+
+@pytest.mark.parametrize("order", [(0, 1, 2), (2, 0, 1), (1, 2, 0)])
+def test_the_order_of_members_does_not_decide_whether_a_diagram_is_solved(order):
+    components = {f"{side}{index}": fixed(0.1) for side in "ab" for index in range(20)}
+    counts = np.zeros((3, 3, 2))  # of working a and b, up to 2; and whether some pair works
+    counts[0, 0, 0] = 1
+    for _ in range(20):
+        before, counts = counts, np.zeros_like(counts)
+        for (a, b, paired), (up_a, up_b) in product(np.ndindex(3, 3, 2), np.ndindex(2, 2)):
+            chance = (0.9, 0.1)[up_a] * (0.9, 0.1)[up_b]
+            counts[min(a + up_a, 2), min(b + up_b, 2), paired | (up_a & up_b)] += before[a, b, paired] * chance
+    assert run(study(components, ladder(order)))["blocks"]["system"]["posterior"]["mean"] == exactly(counts[2, 2, 1])
+
+
+def test_risk_reduction_is_of_the_means_and_null_where_no_failure_would_be_left():
+    components = {"a": beta(90, 10), "b": beta(95, 5), "c": beta(9990, 10), "d": beta(80, 20)}
+    blocks = run(study(components, {"series": [{"parallel": ["a", "d"]}, "b", "c"]}))["blocks"]
+    whole = 1 - 0.98 * 0.95 * 0.999
+    assert_within_error(blocks["a"]["importance"], whole / (1 - 0.95 * 0.999), "risk_reduction")
+    assert_within_error(blocks["b"]["importance"], whole / (1 - 0.98 * 0.999), "risk_reduction")
+    pair = run(study(components, {"series": [{"parallel": ["a", "d"]}, "c"]}))["blocks"]
+    assert_within_error(pair["d"]["importance"], (1 - 0.98 * 0.999) / 0.001, "risk_reduction")
+    assert run(study(components, {"parallel": ["a", "d"]}))["blocks"]["a"]["importance"]["risk_reduction"] is None

@@ -78,6 +78,9 @@ class _Flight:
         """Those that it may have come in. Raises InputError if there is none."""
         mission, cause = self._mission, failure.cause
         legs = [index for index, leg in enumerate(mission.legs) if failure.leg in (None, leg.name)]
+        if not (legs := list(filter(self._can_be_reached, legs))):
+            reason = f"This record has a failure in '{failure.leg}', but no mission got that far."
+            self._observed.refuse("failed_in", reason, "Check `disabled` and `failed_in`.")
         if not (possible := [index for index in legs if self._can_fail(index)]):
             self._refuse_leg(failure.leg or mission.legs[-1].name)
         if cause is None:
@@ -97,6 +100,10 @@ class _Flight:
             )
             self._observed.refuse("causes", reason, "Check `failed_in`, and the segments' `duty` and `demands`.")
         return found
+
+    def _can_be_reached(self, index: int) -> bool:
+        hazard = self.before(index)
+        return not isinstance(hazard, Constant) or hazard.value[0] < np.inf
 
     def _can_fail(self, index: int, cause: str | None = None) -> bool:
         hazard = self.within(index, cause)
@@ -119,10 +126,7 @@ class _Flight:
         """Raises InputError for an outcome that cannot happen."""
         self._observed.check_outcomes(self.before(), succeeded, bool(failures))
         for failure in failures:
-            reached = self.before(self.legs_of(failure)[0])
-            if isinstance(reached, Constant) and reached.value[0] == np.inf:
-                cause = f"This record has a failure in '{failure.leg or failure.cause}', but no mission got that far."
-                self._observed.refuse("disabled", cause, "Check `disabled` and `failed_in`.")
+            self.legs_of(failure)
 
     def counts(self, failure: Failure, count: float) -> Iterator[tuple[Node, Counts]]:
         """What so many such failures say, but for their cause's share."""

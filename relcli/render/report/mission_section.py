@@ -121,6 +121,6 @@ def _timeline_figure(study: Study, units: Sequence[str]) -> Figure:
     axes.tick_params(axis="y", length=0)
     _name_legs(axes, study)
     axes.set_axisbelow(False)
-    keys = [Patch(color=POSTERIOR, label="Needed"), Patch(color=_EXPOSED, label="Can fail, but is not needed yet")]
+    keys = [Patch(color=POSTERIOR, label="Needed"), Patch(color=_EXPOSED, label="Can fail, but is not needed here")]
     figure.legend(handles=keys, loc="outside upper center", ncols=2)
     return figure

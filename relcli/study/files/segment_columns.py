@@ -21,9 +21,10 @@ def doubts(records: Sequence[Record], needing: Sequence[str]) -> Iterator[str]:
     for record in missions:
         course, located = courses[record], sum(count for _, count in record.seen.failed_in)
         if record.failures > located and any(course[:length] in cut_short for length in range(1, len(course))):
+            line = next((rows.lines[0] for rows in record.rows if rows.failures), record.where.line)
             yield (
                 f"some failed missions stop short, as if at their failure. If so, the one at "
-                f"{PurePath(record.where.file).name}:{record.where.line} failed in '{course[-1]}', but it was read as "
+                f"{PurePath(record.where.file).name}:{line} failed in '{course[-1]}', but it was read as "
                 "failing in any segment. Add a column `failed_in`."
             )
             return
