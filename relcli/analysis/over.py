@@ -48,6 +48,7 @@ class Limit:
 
 @dataclass(frozen=True)
 class Over:
+    study: Study  # as stated
     sweep: Sweep
     condition: Condition
     points: Sequence[Point]
@@ -80,15 +81,17 @@ def over(posteriors: Posteriors, assessment: Assessment, settings: Settings, swe
         for value, each in zip(sweep.values, found, strict=True)
     ]
     limits = _limits(_Margins(posteriors.after, sweep, fewer.draws)) if sweep.is_range else []
-    qualified = [_qualified(each, index, points, sweep, others) for index, each in enumerate(limits)]
-    return Over(sweep, sweep.condition(study), points, qualified)
+    qualified = [_qualified(study, each, index, points, sweep, others) for index, each in enumerate(limits)]
+    return Over(study, sweep, sweep.condition(study), points, qualified)
 
 
-def _qualified(found: Limit, index: int, points: Sequence[Point], sweep: Sweep, others: OtherQuestions) -> Limit:
+def _qualified(
+    study: Study, found: Limit, index: int, points: Sequence[Point], sweep: Sweep, others: OtherQuestions
+) -> Limit:
     crossings = [float(f"{end.value:.3g}") for end in (found.value, found.until) if end]
     warnings: dict[StudyWarning, None] = {}
     for end in crossings or (sweep.values[0], sweep.values[-1]):
-        asked = sweep.asked_at(points[0].assessment.study, end)
+        asked = sweep.asked_at(study, end)
         requirement = asked.requirements[index]
         own = others.warnings(
             replace(asked, requirements=(requirement,)), [] if found.passes == "nowhere" else [requirement]

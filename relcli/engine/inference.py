@@ -58,6 +58,14 @@ class Inference:
             return Particles.at(every.target, every.z[:, :count])
 
     @np.errstate(all="ignore")
+    def coordinates(self, nodes: Sequence[Node], count: int) -> dict[Node, Array]:
+        """A few joint draws of the unknowns of some nodes, at which to evaluate them."""
+        if not any(node.unknowns for node in nodes):
+            return {}
+        found = self._particles(nodes, count)
+        return found.target.coordinates(found.z)[0]
+
+    @np.errstate(all="ignore")
     def _pilot(self) -> dict[str, Array]:
         found = self._particles(filter(self.factors.is_proper, self.factors.errors), _PILOT_DRAWS)
         middle = found.z.mean(axis=1, keepdims=True)

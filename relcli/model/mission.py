@@ -100,8 +100,9 @@ class Mission:
 
     def steady(self, block: str) -> Self:
         """What a block's failure rate is for: a segment's own leg, or else the units' own duties and the conditions."""
-        index = self.leg_of(block)
-        return replace(self, legs=()) if index is None else self.only(self.legs[index])
+        if (index := self.leg_of(block)) is not None:
+            return self.only(self.legs[index])
+        return replace(self, legs=()) if self.legs else self
 
     def under(self, values: Iterable[tuple[str, Setting]]) -> Self:
         """With other values for some conditions, but for the legs that have their own."""
@@ -130,10 +131,11 @@ class Mission:
         """For a new component, tested on its own."""
         return replace(self, age=0.0, is_bench_test=True, legs=(), segment=None)
 
-    def wearing(self, target: Target) -> list[Self]:
-        """The legs in which it can fail, each as a mission."""
-        legs = [leg for leg in self.legs if target in leg.worn]
-        return [self.only(leg) for leg in (legs[:1] if legs and target in legs[0].segment.switches else legs)]
+    def wearing(self, *targets: Target) -> list[Self]:
+        """The legs in which any of these can fail, each as a mission."""
+        legs = [leg for leg in self.legs if not leg.worn.isdisjoint(targets)]
+        is_switch = legs and targets[0] in legs[0].segment.switches
+        return [self.only(leg) for leg in (legs[:1] if is_switch else legs)]
 
     def exposure(self, unit: Unit, is_common: bool = False) -> Exposure:
         """Of a unit, or of the common event of its type. Over legs it is their sum, whatever their conditions."""

@@ -52,7 +52,16 @@ class Quantities(Units):
         """That a block works at the end; or that a mission in segments has had all that it needs."""
         if mission.legs and name == SYSTEM:
             return self.logic.all_of(mission.legs, self.logic.needs(mission.legs, replaced))
-        return self.logic.works(name, replaced)
+        return self.logic.works(name, replaced, within=SYSTEM if self._is_struck_at_rest(name, mission) else None)
+
+    def _is_struck_at_rest(self, name: str, mission: Mission) -> bool:
+        """On its own a component has its whole failure probability, which would miss what it suffers from others."""
+        unit = self.study.components.get(self.study.diagram.resolve(name))
+        if not (mission.legs and unit and unit.common_cause):
+            return False
+        legs, kind = mission.wearing(*unit.targets), self.study.components[unit.type]
+        exposures = ((leg.exposure(unit), leg.exposure(kind, is_common=True)) for leg in legs)
+        return any((own.time, own.demands) != (common.time, common.demands) for own, common in exposures)
 
     def in_leg(self, mission: Mission, checks: Sequence[Check]) -> Node:
         """The hazard that the last check is failed, given that the others were passed."""

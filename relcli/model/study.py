@@ -44,6 +44,11 @@ class Component:
     def type(self) -> str:
         return self.same_as or self.name
 
+    @property
+    def targets(self) -> tuple[Target, ...]:
+        """What can fail it: itself, and any common event."""
+        return (Target(self.name), Target(self.type, True)) if self.common_cause else (Target(self.name),)
+
 
 Choice = Callable[[Component, Prior], Prior]  # given a type and one of its priors
 
@@ -169,15 +174,14 @@ class Study:
         for name in sorted(last):
             unit = self.components[name]
             if mission.legs:
-                yield from ((unit, stretch) for stretch in mission.until(last[name]).wearing(Target(name)))
-            elif not mission.segment or Target(name) in mission.segment.in_time:
+                yield from ((unit, stretch) for stretch in mission.until(last[name]).wearing(*unit.targets))
+            elif not mission.segment or not mission.segment.in_time.isdisjoint(unit.targets):
                 yield unit, mission
 
     def starts_fresh(self, segment: str) -> bool:
         """Whether nothing that it needs can have failed, or aged, in an earlier segment."""
         earlier = self.mission.legs[: self.mission.leg_of(segment)]
-        targets = (target for unit in self.members(segment) for target in (Target(unit.name), Target(unit.type, True)))
-        return not any(target in leg.worn for target in targets for leg in earlier)
+        return all(leg.worn.isdisjoint(unit.targets) for unit in self.members(segment) for leg in earlier)
 
     def wear_in(self, record: Record) -> Iterator[tuple[Component, Mission]]:
         return self.wear(record.of, self.mission_of(record, record.longest), record.seen.forced)
@@ -235,7 +239,7 @@ class Study:
         """Whether the mission's value of a condition bears on anything that is asked, beside the segments' own."""
         legs = [leg for leg in self.mission.legs if condition not in dict(leg.under)]
         units = [unit for unit in self.components.values() if condition in self.conditions_on(unit.name)]
-        in_legs = any(Target(unit.name) in leg.worn for leg in legs for unit in units)
+        in_legs = any(not leg.worn.isdisjoint(unit.targets) for leg in legs for unit in units)
         is_aged = any(unit.family.ages and self.mission.exposure(unit).age for unit in units)
         rates = (each.of for each in self.requirements if each.is_steady and each.of not in self.segments)
         return not self.segments or in_legs or is_aged or any(condition in self.conditions_on(of) for of in rates)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from relcli.model.conditions import Condition, Value
+from relcli.model.conditions import Condition, Under, Value
 from relcli.model.segments import ends
 from relcli.model.study import Study
 
@@ -48,15 +48,18 @@ class Sweep:
             return _with_duration(study, self.name, float(value))
         if self.name == AGE:
             return replace(study, mission=replace(study.mission, age=float(value)))
-        requirements = tuple(
-            replace(each, under=tuple(entry for entry in each.under if entry[0] != self.name))
-            for each in study.requirements
-        )
+
+        def overridden(stated: Under) -> Under:
+            # With segments the entry must stay, since only a requirement's value replaces theirs.
+            entries = ((name, value if name == self.name else own) for name, own in stated)
+            return tuple(entry for entry in entries if study.segments or entry[0] != self.name)
+
+        requirements = tuple(replace(each, under=overridden(each.under)) for each in study.requirements)
         return replace(study, mission=study.mission.under([(self.name, value)]), requirements=requirements)
 
 
 def _with_duration(study: Study, segment: str, duration: float) -> Study:
-    """A requirement's `at` keeps its place in its own segment, or a longer storage would swallow the flight's."""
+    """A requirement's `at` stays as far into its own segment, or a longer storage would swallow the flight's."""
     old, new = study.mission, study.mission.with_settings({segment: duration})
 
     def moved(time: float | None) -> float | None:
@@ -64,7 +67,7 @@ def _with_duration(study: Study, segment: str, duration: float) -> Study:
             return time and new.time
         *earlier, last = old.at(time).legs
         index = len(earlier)
-        left = 1 - last.time / old.legs[index].time if last.time else 0.0
-        return ends(new.legs)[index] - left * new.legs[index].time
+        start, end = [0.0, *ends(new.legs)][index : index + 2]
+        return end if last == old.legs[index] else min(start + last.time, end)
 
     return replace(study, mission=new, requirements=tuple(replace(r, at=moved(r.at)) for r in study.requirements))

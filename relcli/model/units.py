@@ -48,7 +48,7 @@ class Units:
     """Nodes are made on demand and only once, so equal quantities are the same node."""
 
     def __init__(self, study: Study) -> None:
-        self.study = study
+        self.study = self.as_stated = study  # priors keep to the second, whatever is asked later
         self.unknowns: dict[Unknown, Owner] = {}
         self._nodes: dict[Hashable, Node] = {}
         self._unit_counts: dict[int, int] = {}
@@ -240,7 +240,7 @@ class _Context:
 
     def uniform_system(self) -> Prior:
         """Each of n units has a mission hazard of Gamma(1/n, 1), so their series has a uniform reliability."""
-        study, unit = self.units.study, self.component
+        study, unit = self.units.as_stated, self.component
         # One that no segment wears has no hazard to share out, so it goes by its own duty or demands.
         exposures = (study.exposure(unit, mission) for mission in (study.mission, study.mission.steady(unit.name)))
         in_one_mission = next(

@@ -1,7 +1,7 @@
 """Reads a study whole, and reports every independent mistake in it at once."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -15,6 +15,7 @@ from relcli.model.likelihood.sorting import likelihood_of
 from relcli.model.mission import Conditions, Mission
 from relcli.model.quantities import Quantities
 from relcli.model.records import Opinion, Record, latest_day
+from relcli.model.segments import Leg
 from relcli.model.study import Phase, Study
 from relcli.study import questions
 from relcli.study.files.bill import PartsList
@@ -29,7 +30,7 @@ from relcli.study.sections.components import ComponentSpec, Parts, read_parts
 from relcli.study.sections.conditions import Values
 from relcli.study.sections.records import RecordReader
 from relcli.study.sections.requirements import missing_metrics, read_requirements
-from relcli.study.sections.segments import Entry, read_legs, segment_under, stated_segments
+from relcli.study.sections.segments import Entry, as_flown, read_legs, stated_segments
 
 
 def load_study(source: Path | Mapping[str, Any], folder: Path = Path(), as_of: date | None = None) -> Study:
@@ -246,7 +247,8 @@ def _records(layers: Layers, reader: RecordReader) -> tuple[list[Record | Opinio
         calendar = replace(reader.calendar, known=len(reader.calendar.phases) - sum(counts[index + 1 :]))
         phased = any(each.spec.phases.value for each in layers.layers[: index + 1])
         here = replace(reader, default_phase=None if phased else 0, calendar=calendar)
-        here = _with_earlier_conditions(here, layers.layers[: index + 1])
+        if reader.legs and layer.spec.tests.value:
+            here = replace(here, as_flown=_as_flown(layers, index, reader))
         for cursor in layer.items(lambda study: study.tests):
             with layers.reading.going_on():
                 if isinstance(cursor.value, str):
@@ -270,14 +272,13 @@ def _records(layers: Layers, reader: RecordReader) -> tuple[list[Record | Opinio
     return records, reports, files
 
 
-def _with_earlier_conditions(reader: RecordReader, layers: Sequence[Layer]) -> RecordReader:
-    """A later study may put a segment under other conditions. These records still ran under the old ones."""
-    stated = next((layer.spec.segments for layer in reversed(layers) if layer.spec.segments), None)
-    legs = dict(reader.legs)
-    for entry in stated.each() if stated and layers[-1].spec.tests.value else ():
-        if (spec := entry.get()).name in legs:
-            legs[spec.name] = replace(legs[spec.name], under=segment_under(spec, reader.values))
-    return replace(reader, legs=legs)
+def _as_flown(layers: Layers, index: int, reader: RecordReader) -> dict[str, Leg | None] | None:
+    """For the records of a study whose `segments`, or `system`, a later one replaces."""
+    stating = [layer for layer in layers.layers[: index + 1] if layer.spec.segments or layer.spec.system]
+    current = layers.last_with("segments")
+    if not stating or stating[-1] is current:
+        return None
+    return as_flown(stating[-1].spec.segments, current.spec.segments, reader.legs, reader.values)
 
 
 def as_it_stood(study: Study, phase: str | None) -> Study:

@@ -159,7 +159,8 @@ def _check_swept(study: Study, name: str) -> None:
         if not study.segments[name].duties:
             raise ValueError(f"Nothing runs in '{name}', so its duration changes nothing.", "Give it a `duty`.")
     elif name in study.effects.conditions:
-        _check_felt(study, name)
+        if not any(name in dict(requirement.under) for requirement in study.requirements):
+            _check_felt(study, name)
     elif name != AGE:
         cause = f"There is no condition{' or segment' if study.segments else ''} named '{name}'."
         raise ValueError(cause, did_you_mean(name, [*study.effects.conditions, *study.segments, AGE]))

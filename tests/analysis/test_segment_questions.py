@@ -40,6 +40,20 @@ def test_a_requirement_keeps_its_place_in_its_segment_as_an_earlier_one_varies()
     assert points[0]["requirements"][0]["probability"] == exactly(special.gammainc(5, -2000 * math.log(0.9) / 6))
 
 
+def test_a_requirement_stays_as_far_into_the_segment_that_varies():
+    points = run(stored({"reliability": 0.9, "at": 1005}), over=("use", [2, 50]))["over"]["points"]
+    assert [point["requirements"][0]["at"] for point in points] == [1002, 1005]
+
+
+def test_a_requirements_own_condition_reaches_every_segment_as_it_varies():
+    def asked(site):
+        segments, requirement = [USE | {"under": {"site": "cold"}}], {"reliability": 0.9, "under": {"site": site}}
+        return stored(requirement, segments=segments, **at_sites("a", hot=3, cold=0.5))
+
+    (point,) = run(asked("bench"), over=("site", ["hot"]))["over"]["points"]
+    assert point["requirements"][0]["bound"] == exactly(run(asked("hot"))["requirements"][0]["bound"])
+
+
 def test_a_boundary_belongs_to_the_segment_that_ends_there():
     segments = [leg("one", 0.1, "a"), leg("two", 0.2, "a"), leg("three", 1, "b")]
     curve = run(mission({"a": rate(1), "b": beta(1, 1)}, *segments), at=[0.3, 0.3001])["blocks"]["system"]["curve"]

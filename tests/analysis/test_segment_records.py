@@ -151,3 +151,32 @@ def test_only_whole_missions_of_the_same_lengths_give_the_system_a_classical_fig
 def test_without_records_of_its_own_the_classical_figure_follows_the_members_through_the_segments():
     blocks = run(one_rate({"of": "a", "time": 500, "failures": 2}), draws=1000)["blocks"]
     assert blocks["system"]["classical"]["reliability"]["estimate"] == exactly(math.exp(-15 * 2 / 500))
+
+
+def misfits(write, stored, lost):
+    log = write("log.csv", table("store,result", stored.round(1), np.where(lost, "fail", "pass")))
+    result = run(one_rate({"of": "system", "file": str(log), "segments": {"use": 10}}), draws=500)
+    return " ".join(warning["message"] for warning in result["warnings"] if warning["code"] == "model_misfit")
+
+
+def test_missions_that_go_bad_are_seen_though_no_two_are_alike(write):
+    stored = np.random.default_rng(0).uniform(500, 1500, 100)
+    assert "the missions get worse" in misfits(write, stored, np.arange(100) >= 92)
+
+
+def test_wear_out_in_storage_that_the_model_lacks_is_seen(write):
+    stored = np.random.default_rng(0).uniform(100, 2000, 200)
+    assert "or more in 'store'" in misfits(write, stored, stored > 1850)
+
+
+def test_missions_that_follow_the_model_are_seldom_said_to_miss_it(write):
+    """At a level of 0.5%, two false alarms in 20 studies would come once in 200 times."""
+    logs = ((rng.uniform(100, 9000, 60), rng.random(60)) for rng in map(np.random.default_rng, range(20)))
+    alarms = [misfits(write, stored, chance < -np.expm1(-0.005 * (0.01 * stored + 5))) for stored, chance in logs]
+    assert sum(map(bool, alarms)) <= 1
+
+
+def test_failures_that_had_to_be_written_apart_do_not_disagree_with_the_successes():
+    flown = {"of": "system", "segments": {"use": 10}}
+    traced = flown | {"trials": 6, "failures": 6, "failed_in": {"use": 6}, "causes": {"a": 6}}
+    assert "records_disagree" not in codes(run(one_rate(flown | {"trials": 80, "failures": 0}, traced), draws=500))

@@ -3,9 +3,11 @@
 import itertools
 
 import numpy as np
+import yaml
 
 from tests.support.effect_studies import arrhenius, at_odds, lots_study, span
-from tests.support.studies import beta, gamma, study, table
+from tests.support.segment_oracle import leg, mission
+from tests.support.studies import STUDIES, beta, gamma, study, table
 
 
 def flat_series(size, prior, trials, failures):
@@ -196,6 +198,27 @@ def oven_lifetimes(size=5_000):
     return stated, files
 
 
+def firings(size=500):
+    """Each round is stored and carried for times of its own."""
+    rng = np.random.default_rng(size)
+    stored, carried = rng.uniform(1, 18, size).round(2), rng.uniform(5, 250, size).round(1)
+    lost = rng.random(size) < 0.04 + 4e-4 * stored**2 + 3e-4 * carried
+    stated = yaml.safe_load((STUDIES / "missile.yaml").read_text())
+    stated["tests"][-1] |= {"file": "log.csv", "segments": {"launch": 0, "flight": "90 s"}}
+    return stated, {"log.csv": table("storage (years),carry,result", stored, carried, np.where(lost, "fail", "pass"))}
+
+
+def eight_segments():
+    """Ten groups of four units on two buses. Each segment runs all, and needs other numbers from six of the groups."""
+    rng = np.random.default_rng(8)
+    groups = [[{"series": [f"bus{unit % 2}", f"u{group}_{unit}"]} for unit in range(4)] for group in range(10)]
+    components = {name: gamma(3, 3e4) for group in groups for member in group for name in member["series"]}
+    needs = ([{"need": int(rng.integers(1, 4)), "of": groups[i]} for i in rng.permutation(10)[:6]] for _ in range(8))
+    segments = [leg(f"s{index}", 50, {"series": blocks}, duty=1) for index, blocks in enumerate(needs)]
+    flown = {"of": "system", "segments": {each["name"]: 50 for each in segments}, "trials": 10, "failures": 1}
+    return mission(components, *segments, tests=[flown]), {}
+
+
 DISTINCT_VALUES = {
     "entry ages": entry_ages,
     "intervals": intervals,
@@ -204,4 +227,6 @@ DISTINCT_VALUES = {
     "lots": many_lots,
     "stored ages": stored_ages,
     "oven lifetimes": oven_lifetimes,
+    "firings": firings,
+    "eight segments": eight_segments,
 }

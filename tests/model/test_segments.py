@@ -30,13 +30,15 @@ def test_every_figure_is_that_of_enumerating_where_each_unit_fails(seed):
         assert (segment["failure_share"] or 0) * (1 - through[-1]) == pytest.approx(before - after, abs=1e-12)
     for name, block in result["blocks"].items():
         if name in stated["components"]:
-            assert block["posterior"]["mean"] == exactly(truth.survival(name)[-1])
+            assert block["posterior"]["mean"] == exactly(truth.at_the_end(name))
         if block["importance"] and name != "system":
             working, failed = (truth.chance(truth.through(forced={name: state})) for state in (True, False))
             assert block["importance"]["birnbaum"] == pytest.approx(working - failed, abs=1e-12)
             assert block["importance"]["improvement"] == pytest.approx(working - through[-1], abs=1e-12)
             left = truth.chance(~truth.through(forced={name: True}))
-            assert block["importance"]["risk_reduction"] == (exactly((1 - through[-1]) / left, 1e-7) if left else None)
+            assert block["importance"]["risk_reduction"] == (
+                exactly(truth.chance(~truth.through()) / left, 1e-7) if left else None
+            )
 
 
 @pytest.mark.parametrize("seed", range(100, 110))

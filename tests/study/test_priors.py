@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import relcli
-from tests.support.studies import exactly
+from tests.support.studies import exactly, run, study
 
 
 def prior_of(model, prior, **keys):
@@ -89,3 +89,9 @@ def test_an_error_factor_is_the_95th_percentile_over_the_median():
     prior = prior_of("exponential", {"failure_rate": {"mean": 1e-4, "error_factor": 10}})
     law = stats.lognorm(prior.sigma, scale=math.exp(prior.mu))
     assert [law.mean(), law.ppf(0.95) / law.median()] == exactly([1e-4, 10])
+
+
+def test_a_plain_number_is_a_fixed_range():
+    seal = {"model": "weibull", "prior": {"shape": 2, "life": "10 days"}}
+    found = run(study({"seal": seal}, mission_time=120), draws=100)["blocks"]["system"]["posterior"]["mean"]
+    assert found == exactly(0.9**0.25)

@@ -145,7 +145,11 @@ def test_a_file_says_what_the_same_records_say_in_the_study(text, keys, write):
 
 
 def test_segments_beside_a_file_fill_in_those_that_have_no_column(write):
-    entry = {"file": str(write("log.csv", "delivery,result\n10,pass\n,pass\n")), "of": "system", "segments": FLOWN}
+    entry = {
+        "file": str(write("log.csv", "delivery,result\n10,pass\n,pass\n")),
+        "of": "system",
+        "segments": {"shelf": 9, "warm_up": 2},
+    }
     flights = [[leg.name for leg in record.legs] for record in relcli.load(plant(entry)).records]
     assert flights == [["shelf", "warm_up", "delivery"], ["shelf", "warm_up"]]
 
@@ -158,6 +162,7 @@ def test_segments_beside_a_file_fill_in_those_that_have_no_column(write):
         ("warm_up,delivery,result\n,,pass\n", "No segment was flown"),
         ("warm_up,Delivery time,result\n2,5,pass\n", "may mean `delivery`"),
         ("warm_up,result,Segment\n2,fail,warm_up\n", "may mean `failed_in`"),
+        ("of,warm_up,result\nvalve,2,pass\n", "log.csv:2:2: This row has a length of 'warm_up'"),
         ("warm_up,result,failed_in\n2,pass,warm_up\n", "Only a trial that failed"),
     ],
 )
@@ -187,3 +192,46 @@ def test_records_keep_their_conditions_when_an_extending_study_moves_a_segment(w
         "moved.yaml", yaml.safe_dump({"extends": "base.yaml", "segments": [WARM | {"under": {"site": "cold"}}]})
     )
     assert run(moved, draws=100)["blocks"]["warm_up"]["failure_rate"]["mean"] == exactly(0.5 * 4 / (2000 + 4 * 500))
+
+
+def extended(write, base, segments):
+    write("base.yaml", yaml.safe_dump(base))
+    return write("later.yaml", yaml.safe_dump({"extends": "base.yaml", "segments": segments}))
+
+
+def test_earlier_missions_get_no_credit_for_a_segment_that_is_added_later(write):
+    base = mission(
+        {"a": beta(8, 2), "b": beta(9, 1)},
+        leg("fire", needs="a"),
+        tests=[{"of": "system", "trials": 60, "failures": 0}],
+    )
+    blocks = run(extended(write, base, [leg("fire", needs="a"), leg("recover", needs="b")]), draws=100)["blocks"]
+    assert [blocks[name]["posterior"]["mean"] for name in "ab"] == exactly([68 / 70, 0.9])
+
+
+@pytest.mark.parametrize(
+    "segments",
+    [
+        [SHELF | {"duty": {"pump": 1}}, WARM, DELIVERY],
+        [SHELF, WARM | {"needs": "pump"}, DELIVERY],
+        [WARM, SHELF, DELIVERY],
+    ],
+)
+def test_a_segment_that_earlier_records_flew_cannot_be_changed_under_them(segments, write):
+    assert "would change what this record says" in refusal(extended(write, flown(), segments))
+
+
+def test_segments_replace_an_earlier_system_unless_that_has_records(write):
+    base, segments = study({"a": beta(8, 2)}, tests=[{"of": "a", "trials": 5, "failures": 0}]), [leg("fire", needs="a")]
+    assert run(extended(write, base, segments), draws=100)["blocks"]["fire"]["posterior"]["mean"] == exactly(13 / 15)
+    base["tests"][0]["of"] = "system"
+    assert "would change what this record says" in refusal(extended(write, base, segments))
+
+
+def test_a_row_with_no_condition_leaves_each_segment_its_own(write):
+    log = write("log.csv", "warm_up,site,result\n2,,pass\n2,bench,pass\n")
+    stated = plant(
+        {"of": "system", "file": str(log)}, segments=[WARM | {"under": {"site": "hot"}}], **at_sites("fan", hot=10)
+    )
+    assert not doubts(stated)
+    assert run(stated, draws=100)["blocks"]["fan"]["failure_rate"]["mean"] == exactly(3 / (2000 + 20 + 2))

@@ -85,6 +85,15 @@ class Wear:
         shape, scale = prior["shape"]["fixed"], prior["life"]["fixed"]
         return np.exp(-share * ((clock / scale) ** shape - (start / scale) ** shape))
 
+    def at_the_end(self, name):
+        """A unit has its whole failure probability, unless its common event also runs while it does not."""
+        unit = self.components[name]
+        kin = [other for other, own in self.components.items() if own["type"] == unit["type"]]
+        is_outrun = any(self.amount(other, s) > self.amount(name, s) for other in kin for s in self.segments)
+        if "common_cause" in unit and is_outrun:
+            return self.survival(name, "own")[-1] * self.survival(unit["type"], "common")[-1]
+        return self.survival(name)[-1]
+
 
 class Outcomes(Wear):
     """Weighted outcomes, each of which says in which segment every physical unit fails."""

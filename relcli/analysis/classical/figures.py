@@ -92,13 +92,15 @@ def from_own_records(quantities: Quantities, name: str, records: Sequence[Record
 
 def _why_left_out(quantities: Quantities, name: str, record: Record) -> str:
     study = quantities.study
-    missions = (study.mission_of(record), study.mission)
-    tested, asked = (study.last_change(name, mission.conditions.phase) for mission in missions)
-    if record.legs and (reason := why_unlike_the_mission(study, record)):
-        return reason
+    tested, asked = (study.as_it_matters(name, m.steady(name)) for m in (study.mission_of(record), study.mission))
+    if record.legs:
+        if reason := why_unlike_the_mission(study, record):
+            return reason
+        # The legs' own conditions may have replaced these.
+        tested = tested.under(asked.conditions.under)
     if not study.is_as_asked(name, record):
         return "tests under other conditions than the mission's"
-    if tested != asked:
+    if tested.conditions != asked.conditions:
         return "tests from before the last change"
     if record.seen.forced:
         return "tests of only part of it"

@@ -10,6 +10,7 @@ from relcli.analysis.diagnostics.effect_checks import about_the_question, contra
 from relcli.analysis.diagnostics.equivalent_lives import at_the_reference
 from relcli.analysis.diagnostics.goodness_of_fit import misfits
 from relcli.analysis.diagnostics.lot_order import lot_order
+from relcli.analysis.diagnostics.mission_fit import mission_misfits
 from relcli.analysis.diagnostics.model_checks import beyond_the_times_tested, model_warnings
 from relcli.analysis.diagnostics.segment_checks import cannot_fail, own_conditions
 from relcli.analysis.diagnostics.study_checks import about_the_study, induced_prior, passes_on_prior, projections
@@ -40,6 +41,7 @@ def all_warnings(
         *model_warnings(pooled, fits if pooled is study else own_fits(pooled)),
         *beyond_the_times_tested(study, assessment.medians, settings.at),
         *misfits(inference, pooled),
+        *mission_misfits(inference),
         *projections(study),
         *about_the_question(study, Coverage.of(study)),
         *lot_order(study, assessment.effects),

@@ -32,7 +32,7 @@ def disagreements(study: Study) -> Iterator[StudyWarning]:
         history
         for records in groups
         if (counted := [record for record in records if isinstance(record, Counted)])
-        and (history := _History.of(counted)).can_differ
+        and (history := History.of(counted)).can_differ
     ]
     batches = [batch for records in groups if len(batch := [r for r in records if isinstance(r, Readings)]) > 1]
     level = FALSE_ALARMS / max(len(histories) + len(batches), 1)
@@ -57,18 +57,22 @@ def _like_records(study: Study) -> list[list[Record]]:
     as_it_matters = cache(study.as_it_matters)
     groups: defaultdict[tuple[object, ...], list[Record]] = defaultdict(list)
     for record in study.records:
-        if study.weight(record) and (length := _comparable_length(study, record)) is not None:
+        if study.weight(record) and (length := comparable_length(study, record)) is not None:
             subject = study.components[record.of].type if record.of in study.components else record.of
             mission = as_it_matters(record.of, study.mission_of(record, length))
             groups[subject, type(record), mission, _watched(record)].append(record)
     return list(groups.values())
 
 
-def _comparable_length(study: Study, record: Record) -> float | None:
+def comparable_length(study: Study, record: Record) -> float | None:
     """What must be equal in the lengths of like records. None for a record that is not compared."""
     match record:
         case Trials():
             is_tally = record.log and (record.log.is_tally or not record.rows)
+            # Traced failures of different segments have to be written apart from each other, and so from the successes.
+            is_row = bool(record.rows) and all(rows.amount == 1 for rows in record.rows)
+            if record.seen.failed_in and record.seen.causes and record.failures == record.trials and not is_row:
+                return None
             # Rounded, since one length in two units may differ in its last digit.
             return None if is_tally else float(f"{record.longest:.9g}")
         case TimeOnTest():
@@ -89,7 +93,7 @@ def _watched(record: Record) -> Seen:
 
 
 @dataclass(frozen=True)
-class _History:
+class History:
     """Like records, row by row: by date if all have one, or else as they are written."""
 
     records: Sequence[Counted]
@@ -98,7 +102,7 @@ class _History:
     lines: Indices
 
     @classmethod
-    def of(cls, records: Sequence[Counted]) -> "_History":
+    def of(cls, records: Sequence[Counted]) -> "History":
         parts = [
             (index, rows)
             for index, record in enumerate(records)
@@ -125,6 +129,10 @@ class _History:
         run = self.run
         all_failed = run.of_trials and run.failures.sum() == run.amounts.sum()
         return len(run.amounts) > 1 and bool(run.failures.any()) and not all_failed
+
+    @property
+    def order(self) -> str:
+        return "In the order written" if self.run.days is None else "In the order of their dates"
 
     def place(self, row: int) -> str:
         record = self.records[self.owners[row]]
@@ -156,7 +164,7 @@ def _days(records: Sequence[Counted], owners: Indices, lines: Indices) -> Array 
     return None if np.isnan(days).any() else days
 
 
-def _described(history: _History, found: Departure, time_unit: str) -> str:
+def _described(history: History, found: Departure, time_unit: str) -> str:
     worse = found.worse
     if found.pattern in ("scatter", "outlier"):
         firsts = np.flatnonzero(worse & (history.run.amounts.max() > 1 or np.diff(worse, prepend=False)))
@@ -166,10 +174,9 @@ def _described(history: _History, found: Departure, time_unit: str) -> str:
             f"against {history.counts(~worse, time_unit)}."
         )
     late = worse if worse[-1] else ~worse
-    order = "In the order written" if history.run.days is None else "In the order of their dates"
     is_undated_file = history.run.days is None and any(record.log for record in history.records)
     return (
-        f"{order} they get {'worse' if worse[-1] else 'better'}: {history.counts(~late, time_unit)}, and then "
+        f"{history.order} they get {'worse' if worse[-1] else 'better'}: {history.counts(~late, time_unit)}, and then "
         f"from {history.place(int(late.argmax()))} on, {history.counts(late, time_unit)}."
     ) + (" If the rows are only sorted so, give each its `date`." if is_undated_file else "")
 

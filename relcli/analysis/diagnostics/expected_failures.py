@@ -84,7 +84,7 @@ def failures_of(quantities: Quantities, study: Study, name: str, records: Sequen
         )
     for varied in pools.by_conditions:
         first = varied.records[0][0]
-        nodes, one = (in_trials, _chance) if isinstance(first, Trials) else (timed, _rate)
+        nodes, one = (in_trials, chance_of_failing) if isinstance(first, Trials) else (timed, _rate)
         nodes.append(
             varied.sum((record.amount for record, _ in varied.records), partial(one, quantities, first), cells).node
         )
@@ -99,7 +99,7 @@ def failures_of(quantities: Quantities, study: Study, name: str, records: Sequen
         yield Failures(name, failures, None, total(timed))
 
 
-def _chance(quantities: Quantities, record: Record, mission: Mission) -> Node:
+def chance_of_failing(quantities: Quantities, record: Record, mission: Mission) -> Node:
     return apply(ToFailureProbability(), quantities.hazard(quantities.as_tested(record), mission, record.of))
 
 
@@ -111,7 +111,7 @@ def _rate(quantities: Quantities, record: Record, mission: Mission) -> Node:
 
 def _expected_in(quantities: Quantities, pool: VariedTrials) -> Node:
     first, clock = pool[0][0], Node()
-    chance = _chance(quantities, first, quantities.study.mission_of(first).over(clock))
+    chance = chance_of_failing(quantities, first, quantities.study.mission_of(first).over(clock))
     return summed(chance, clock, by_length(pool, (record.trials for record, _ in pool)))
 
 
@@ -139,9 +139,9 @@ def failures_by_segment(quantities: Quantities, study: Study, records: Sequence[
 def _lost_in(quantities: Quantities, segment: str, record: Record, mission: Mission) -> Node:
     """The chance that a mission ends in that segment."""
     index = mission.leg_of(segment) or 0
-    after = _chance(quantities, replace(record, legs=record.legs[: index + 1]), mission)
+    after = chance_of_failing(quantities, replace(record, legs=record.legs[: index + 1]), mission)
     return (
-        apply(Since(), after, _chance(quantities, replace(record, legs=record.legs[:index]), mission))
+        apply(Since(), after, chance_of_failing(quantities, replace(record, legs=record.legs[:index]), mission))
         if index
         else after
     )

@@ -111,7 +111,7 @@ def _reaches(
         return study.effects.factor(kind, study.values_for(kind, under), medians)
 
     for unit, stretch in study.wear(block, mission, absent):
-        exposure = stretch.exposure(unit) if mission.age is not None else study.exposure(unit, stretch)
+        exposure = study.exposure(unit, stretch)
         if unit.name not in spans:
             spans[unit.name].append((exposure.age, pace(unit.type, mission)))
         spans[unit.name].append((exposure.time, pace(unit.type, stretch)))

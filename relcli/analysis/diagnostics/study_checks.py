@@ -17,6 +17,7 @@ from relcli.model.study import Study
 from relcli.study.reading.guessed_keys import AGEING
 
 _LOW_MEDIAN = 0.1  # of a system's prior reliability, which nobody who chose vague priors meant to claim
+_STORED = "Time in storage goes under the record's `segments`."
 
 
 def quoted(names: Sequence[str]) -> str:
@@ -136,7 +137,7 @@ def unused_ages(study: Study) -> Iterator[StudyWarning]:
             yield StudyWarning(
                 "unused_age",
                 f"The `age` in records of '{block}' had no effect: nothing in it has a model that ages, so old and new "
-                f"units count alike. Change the model, or remove it. {AGEING}",
+                f"units count alike. Change the model, or remove it. {_STORED if study.segments else AGEING}",
                 (block,),
             )
 

@@ -10,7 +10,6 @@ from relcli.errors import InputError
 from relcli.model.graph import Constant, Node
 from relcli.model.priors.base import Prior
 from relcli.model.records import Record
-from relcli.model.segments import Target
 from relcli.model.structure.formula import FAILS, WORKS, Formula
 from relcli.model.structure.logic import Logic
 from relcli.model.study import Study
@@ -210,7 +209,7 @@ def _certain(study: Study, record: Record) -> dict[str, bool]:
     for member in study.members(record.of):
         since, design = study.design(member.name, record.phase)
         fixes = [change.effectiveness for phase, change in study.changes(member.name, record.phase) if phase > since]
-        rests = segment and not member.common_cause and Target(member.name) not in segment.in_time
+        rests = segment and segment.in_time.isdisjoint(member.targets)
         if rests or 0 in [value(prior) for prior in (design.prior, *fixes) if prior]:
             certain[member.name] = True
         elif value(design.prior) == math.inf and not (fixes or member.common_cause or record.legs):

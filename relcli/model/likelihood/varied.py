@@ -70,6 +70,13 @@ class Varied:
         study = self.quantities.study
         return [study.mission_of(r, r.longest if isinstance(r, Trials) else 0.0) for r, _ in self.records]
 
+    def each(self, quantity: Callable[[Mission], Node]) -> tuple[OverTime, Array]:
+        """A quantity over placeholders, and for each record the row of their values with a weight of 1."""
+        lengths, clock = [0.0 if mission.legs else mission.time for mission in self._missions], Node()
+        mission, holders = self.axes.opened(self._missions[0])
+        over = OverTime.of(clock, [quantity(mission.over(clock) if np.ptp(lengths) else mission)], leading=holders)
+        return over, np.column_stack([self.axes.places, lengths, np.ones(len(lengths))])
+
     def sum(self, counts: Iterable[float], quantity: Callable[[Mission], Node], cells: int) -> Sum:
         """Of a quantity in each record's mission, times its count and its weight."""
         weights = np.array([weight * count for (_, weight), count in zip(self.records, counts, strict=True)])
@@ -78,12 +85,10 @@ class Varied:
             by_mission[self._missions[index]] += float(weights[index])
         if len(by_mission) <= FEW_VALUES:
             return Sum(total([scale(quantity(mission), weight) for mission, weight in by_mission.items()]))
-        lengths, clock = [0.0 if mission.legs else mission.time for mission in self._missions], Node()
-        rows = merged(np.column_stack([self.axes.places, lengths, weights])[weights > 0])
-        mission, holders = self.axes.opened(self._missions[0])
-        over = OverTime.of(clock, [quantity(mission.over(clock) if np.ptp(lengths) else mission)], leading=holders)
+        over, rows = self.each(quantity)
+        rows = merged(np.column_stack([rows[:, :-1], weights])[weights > 0])
         kept = matched(self.quantities, over, rows, lambda values: values[0, 0])
-        kept = thinned_over_conditions(rows, len(holders), cells) if kept is None else kept
+        kept = thinned_over_conditions(rows, len(self.axes.names), cells) if kept is None else kept
         few, whole = (apply(SumOverTimes(each, (), over), *over.inputs) for each in (kept, rows))
         return Sum(few, None if kept is rows else total([few, scale(whole, -1)]))
 

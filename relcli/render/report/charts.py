@@ -54,7 +54,11 @@ def interval_figure(
     figures = [block.classical.reliability for block in among if block.classical.basis == "records" and not threshold]
     most = max([most, *(1 - (found.lower or 0) for found in figures if found), *([1 - threshold] if threshold else [])])
     least = min([least, *([1 - threshold] if threshold else [])])
-    lower, mean, upper = scale.place(summary_columns([block.failure_probability for _, block in rows]))
+    # What cannot fail stands at the edge of a logarithmic scale.
+    edge = least / 1.3 if scale.logarithmic else 0.0
+    lower, mean, upper = scale.place(
+        np.maximum(summary_columns([block.failure_probability for _, block in rows]), edge)
+    )
     y = np.arange(len(rows)) - 0.15 * bool(figures)
     axes.hlines(y, lower, upper, color=POSTERIOR, linewidth=2.2)
     axes.plot(

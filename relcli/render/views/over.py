@@ -33,7 +33,7 @@ def _as_a_span(condition: Condition, value: Estimate, holds_above: bool) -> str:
 
 def _label(over: Over, value: Value) -> str:
     """A segment's duration is in the unit that suits it."""
-    study = over.points[0].assessment.study
+    study = over.study
     return (
         numbers.span(float(value), study.time_unit)
         if over.condition.name in study.segments
@@ -43,7 +43,7 @@ def _label(over: Over, value: Value) -> str:
 
 def _stretch(over: Over, limit: Limit) -> str:
     """Where the requirement holds, to follow "holds"."""
-    condition, first, study = over.condition, limit.value, over.points[0].assessment.study
+    condition, first, study = over.condition, limit.value, over.study
     low, high = over.sweep.values[0], _label(over, over.sweep.values[-1])
     if first is None:
         everywhere = "at every" if limit.passes == "throughout" else "at no"
@@ -65,10 +65,9 @@ def _stretch(over: Over, limit: Limit) -> str:
 
 
 def limit_sentence(over: Over, limit: Limit) -> Paragraph:
-    requirement, study = limit.requirement, over.points[0].assessment.study
+    requirement, study = limit.requirement, over.study
     subject = "The requirement" if len(over.limits) == 1 else f"The requirement '{requirement.name}'"
-    asked = next(each for each in study.requirements if each.name == requirement.name)
-    claim = sentences.claim(study, asked, but=over.condition.name)
+    claim = sentences.claim(study, requirement, but=over.condition.name)
     text = (
         f"{subject} holds {_stretch(over, limit)}. It asks for a probability of "
         f"{numbers.stated_percent(requirement.confidence)} that {claim}."
@@ -82,7 +81,7 @@ def limit_sentence(over: Over, limit: Limit) -> Paragraph:
 
 
 def _list_sentences(over: Over) -> Iterator[Paragraph]:
-    for index, requirement in enumerate(over.points[0].assessment.study.requirements):
+    for index, requirement in enumerate(over.study.requirements):
         by_verdict: dict[str, list[str]] = {"pass": [], "fail": [], "undecided": []}
         for value, assessment in over.points:
             by_verdict[assessment.verdicts[index]].append(_label(over, value))
@@ -109,8 +108,7 @@ def _marks(warnings: tuple[StudyWarning, ...]) -> str:
 
 
 def over_table(over: Over) -> Iterator[Part]:
-    first, condition = over.points[0].assessment, over.condition
-    study, rows = first.study, []
+    study, condition, rows = over.study, over.condition, []
     is_a_segment = condition.name in study.segments
     for value, assessment in over.points:
         system = assessment.blocks[SYSTEM]
@@ -132,7 +130,10 @@ def over_table(over: Over) -> Iterator[Part]:
     titles += (f"P({_short(requirement)})" for requirement in study.requirements)
     yield Table([Column(name, prose=True), *map(Column, titles)], rows)
     if is_a_segment and any(each.at not in (None, study.mission.time) for each in study.requirements):
-        yield Paragraph("A requirement's `at` keeps its place within its own segment.", quiet=True)
+        yield Paragraph(
+            "A requirement's `at` stays as far into its own segment, or at the end of one that is too short.",
+            quiet=True,
+        )
     keys = {
         " x": "x: beyond the records, where the result rests on the model alone",
         " u": "u: an effect is untested there",

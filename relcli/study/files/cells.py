@@ -258,14 +258,19 @@ class Cells:
         """The `segments` beside `file` are for the rows of the system, and for the segments that have no column."""
         if "of" in self.header.keys and record.get("of") != SYSTEM:
             record.pop("segments", None)
-        if not (cells and (record.get("of") == SYSTEM or any(length is not None for length, _ in cells.values()))):
+        if record.get("of") != SYSTEM or not cells:
+            for name, (_, at) in ((name, cell) for name, cell in cells.items() if cell[0] is not None):
+                cause = f"This row has a length of '{name}', but is no record of `system`."
+                raise InputError.at(at, cause, "Leave it empty, and give the row a `duration`; or check its `of`.")
             return
         legs, beside = YamlMap(), self.entry["segments"] if "segments" in record else self.entry.with_value(None)
         if isinstance(beside.value, list):
             beside = beside.with_value(dict.fromkeys(map(str, beside.value)))
         for name, entry in beside.entries("`segments`").items():
-            if name not in cells:
-                legs.put(name, entry.value, entry.where)
+            if name in cells:
+                cause = f"'{name}' has a column, in which an empty cell means that it was not flown."
+                raise InputError.at(entry.start, cause, "Fill in the column, and take it out of `segments` here.")
+            legs.put(name, entry.value, entry.where)
         for name, (length, at) in cells.items():
             if length is not None:
                 legs.put(name, None if length is True else length, at)

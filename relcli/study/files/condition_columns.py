@@ -78,6 +78,8 @@ def doubts(tables: Sequence[tuple[Cells, Table]], records: Sequence[Record], rea
         if column:
             yield from _overruled(tables, name, column)
         unread = [r for r in records if not (column and name in dict(r.conditions.under))]
+        # A row that gives none leaves each segment its own value.
+        unread = [r for r in unread if not (column and any(name in dict(leg.under) for leg in r.legs))]
         unread = [r for r in unread if name in effects.conditions_on(unit.type for unit in reader.taking_part(r))]
         if not unread or condition.reference is None:
             continue

@@ -1,5 +1,6 @@
 """The columns of a record file that say which segments a mission flew."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 
@@ -16,8 +17,10 @@ def doubts(records: Sequence[Record], needing: Sequence[str]) -> Iterator[str]:
     """
     missions = [record for record in records if isinstance(record, Trials) and record.legs]
     courses = {record: tuple(leg.name for leg in record.legs if leg.name in needing) for record in missions}
-    completed = {courses[record] for record in missions if record.failures < record.trials}
-    cut_short = {courses[record] for record in missions if record.failures} - completed
+    excess: defaultdict[tuple[str, ...], float] = defaultdict(float)  # of failures over successes
+    for record in missions:
+        excess[courses[record]] += 2 * record.failures - record.trials
+    cut_short = {course for course, count in excess.items() if count >= 0}
     for record in missions:
         course, located = courses[record], sum(count for _, count in record.seen.failed_in)
         if record.failures > located and any(course[:length] in cut_short for length in range(1, len(course))):

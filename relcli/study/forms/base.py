@@ -72,6 +72,7 @@ class Forms:
     forms: Sequence[type[Form]]
     named: Mapping[str, Prior] = field(default_factory=dict)
     bare_number: str = ""  # the remedy for a number alone, with {0} for it
+    plain: tuple[Any, Callable[[float], Prior]] | None = None  # or else its kind, and the prior that it means
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
         return OneOf(self.name, lambda: alternatives([self])).__get_pydantic_core_schema__(source, handler)
@@ -80,6 +81,8 @@ class Forms:
         value = cursor.value
         if isinstance(value, str) and value in self.named:
             return self.named[value]
+        if self.plain and not isinstance(value, dict | list | None) and not str(value)[:1].isalpha():
+            return self.plain[1](read_as(cursor, self.plain[0]))
         if not isinstance(value, dict):
             cursor.refuse(
                 f"{shown(value).capitalize() if value is None else shown(value)} is not {self.what}.",
@@ -118,7 +121,8 @@ class Forms:
 def alternatives(choices: Sequence[Forms]) -> list[Any]:
     named = dict.fromkeys(name for forms in choices for name in forms.named)
     words = [Annotated[str, *fields.choice(*named)]] if named else []
-    return [*words, *dict.fromkeys(form for forms in choices for form in forms.forms)]
+    numbers = [forms.plain[0] for forms in choices if forms.plain]
+    return [*words, *numbers, *dict.fromkeys(form for forms in choices for form in forms.forms)]
 
 
 def prior_of(stated: Nested[Form], setting: Setting) -> Prior:

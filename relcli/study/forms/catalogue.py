@@ -137,8 +137,6 @@ def read_fraction(cursor: Cursor) -> Prior:
 
 def read_multiplier(cursor: Cursor) -> ScalarPrior:
     """An effect's factor, exponent, energy or scatter. A plain number is certain."""
-    if not isinstance(cursor.value, dict):
-        return Fixed(cursor.read(fields.positive))
     prior = ranges.RANGE.read(cursor, Setting(PassFail()))
     assert isinstance(prior, ScalarPrior)
     return prior

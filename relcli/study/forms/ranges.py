@@ -54,9 +54,8 @@ class FixedTime(FixedValue):
     fixed: Duration = doc("The time, known exactly.")
 
 
-_BARE = "Write {{low: ..., high: ...}}, or {{fixed: {0}}} if it is known exactly."
-RANGE = Forms("range", "a range", (LowAndHigh, _GAMMA, FixedValue), bare_number=_BARE)
-TIME_RANGE = Forms("time_range", "a range", (LowAndHighTime, _GAMMA, FixedTime), bare_number=_BARE)
+RANGE = Forms("range", "a range", (LowAndHigh, _GAMMA, FixedValue), plain=(Positive, Fixed))
+TIME_RANGE = Forms("time_range", "a range", (LowAndHighTime, _GAMMA, FixedTime), plain=(Duration, Fixed))
 Range = Nested[Annotated[Form, RANGE]]
 TimeRange = Nested[Annotated[Form, TIME_RANGE]]
 

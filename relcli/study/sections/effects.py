@@ -9,19 +9,19 @@ from relcli.model.conditions import Condition
 from relcli.model.diagram import Diagram
 from relcli.model.effects import Effect, Effects
 from relcli.model.laws import Arrhenius, Everywhere, Factors, Law, LogLinear, Power, Scatter
-from relcli.study.forms.base import Form, alternatives
+from relcli.study.forms.base import Form
 from relcli.study.forms.catalogue import read_multiplier
 from relcli.study.forms.ranges import RANGE
 from relcli.study.reading import fields
 from relcli.study.reading.cursor import Cursor
-from relcli.study.reading.fields import Flag, Name, Positive, PriorSource, Spec, Text, doc
+from relcli.study.reading.fields import Flag, Name, PriorSource, Spec, Text, doc
 from relcli.study.reading.measures import difference, temperature_scale
-from relcli.study.reading.nesting import ABSENT, Nested, OneOf
+from relcli.study.reading.nesting import ABSENT, Nested
 from relcli.study.reading.words import listed
 from relcli.study.sections.components import Parts
 from relcli.study.sections.conditions import Stated, Values, has_a_unit, level_key
 
-NumberOrRange = Annotated[Form, OneOf("number_or_range", lambda: [Positive, *alternatives([RANGE])])]
+_Range = Annotated[Form, RANGE]
 _LAWS = ("factors", "factor", "power", "arrhenius", "scatter")
 
 
@@ -29,12 +29,12 @@ class EffectSpec(Spec):
     of: Nested[Name | list[Name]] = doc("The block, or the blocks, on all of whose component types it acts.")
     each: Flag = doc("Whether every type has unknowns of its own. By default they share them.", False)
     condition: Name = doc("What it depends on. Without one, `factor` holds in tests and missions alike.", "")
-    factors: Nested[dict[str, NumberOrRange]] = doc("The factor at each level; it is 1 at any other.", ABSENT)
-    factor: Nested[NumberOrRange] = doc("The factor for each `per` by which a number exceeds its reference.", ABSENT)
+    factors: Nested[dict[str, _Range]] = doc("The factor at each level; it is 1 at any other.", ABSENT)
+    factor: Nested[_Range] = doc("The factor for each `per` by which a number exceeds its reference.", ABSENT)
     per: Nested[Stated] = doc("The step of the condition that `factor` is for.", ABSENT)
-    power: Nested[NumberOrRange] = doc("The exponent of the condition's ratio to its reference.", ABSENT)
-    arrhenius: Nested[NumberOrRange] = doc("The activation energy in eV, for a temperature.", ABSENT)
-    scatter: Nested[NumberOrRange] = doc("The sd of the logarithm of the factor from lot to lot.", ABSENT)
+    power: Nested[_Range] = doc("The exponent of the condition's ratio to its reference.", ABSENT)
+    arrhenius: Nested[_Range] = doc("The activation energy in eV, for a temperature.", ABSENT)
+    scatter: Nested[_Range] = doc("The sd of the logarithm of the factor from lot to lot.", ABSENT)
     source: PriorSource = doc("Where its prior came from.", "")
     note: Text = doc("Anything that a reviewer should know.", "")
 

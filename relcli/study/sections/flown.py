@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from relcli.model.diagram import SYSTEM, Diagram
 from relcli.model.records import Lifetimes, Record, TimeOnTest, Trials
-from relcli.model.segments import Leg, Target
+from relcli.model.segments import Leg
 from relcli.model.study import Component
 from relcli.study.reading.cursor import Cursor
 from relcli.study.reading.fields import Time
@@ -22,6 +22,7 @@ class Flown:
     components: Mapping[str, Component]
     diagram: Diagram
     legs: Mapping[str, Leg]  # of the mission, by name; none unless it is in segments
+    earlier: Mapping[str, Leg | None] | None = None  # those of the record's own study; None where they have changed
 
     def placed(self, cursor: Cursor, spec: RecordSpec, record: R) -> R:
         """With its legs, or with the conditions of the one segment that it is of."""
@@ -35,9 +36,9 @@ class Flown:
         own = spec.under.entries("`under`").keys()
         lengths = self._lengths(cursor, spec, record) if record.of == SYSTEM else {record.of: record.longest}
         legs = [
-            Leg(leg.segment, lengths[name], tuple(entry for entry in leg.under if entry[0] not in own))
-            for name, leg in self.legs.items()
-            if name in lengths
+            Leg(leg.segment, length, tuple(entry for entry in leg.under if entry[0] not in own))
+            for name, length in lengths.items()
+            for leg in [self._leg(cursor, name)]
         ]
         if not any(self.diagram.members(name) for name in lengths):
             cursor.refuse(
@@ -55,7 +56,16 @@ class Flown:
         needed = {unit for each in (name, *later) for unit in self.diagram.taking_part(each, record.seen.forced)}
         units = (self.components[unit] for unit in sorted(needed & self.components.keys()))
         duties = self.legs[name].segment.duties
-        return [unit.name for unit in units if Target(unit.name) in duties or Target(unit.type, True) in duties]
+        return [unit.name for unit in units if not duties.keys().isdisjoint(unit.targets)]
+
+    def _leg(self, cursor: Cursor, name: str) -> Leg:
+        if leg := (self.legs if self.earlier is None else self.earlier).get(name):
+            return leg
+        cursor.refuse(
+            f"A study that extends this one changes the segment '{name}', which would change what this record says.",
+            "There, change only its `duration` and `under`. Or keep it, and give the other `needs`, `duty` or "
+            "`demands` to a segment of a new name.",
+        )
 
     def _check_keys(self, cursor: Cursor, record: Record) -> None:
         if record.of == SYSTEM and not (isinstance(record, Trials) and not record.duration):
@@ -83,7 +93,9 @@ class Flown:
         return "{" + ", ".join(f"{name}: LENGTH" for name in list(self.legs)[-3:]) + "}"
 
     def _lengths(self, cursor: Cursor, spec: RecordSpec, record: Record) -> dict[str, float]:
-        stated, given = spec.segments, dict.fromkeys(self.legs, cursor.with_value(None))
+        stated, given = spec.segments, dict.fromkeys(self.earlier or self.legs, cursor.with_value(None))
+        for name in () if stated else given:
+            self._leg(cursor, name)
         if isinstance(stated.value, list):
             given = {item.name_among(self.legs, "segment"): item.with_value(None) for item in stated.items("")}
             if len(given) < len(stated.value):

@@ -51,6 +51,7 @@ class RecordReader:
     calendar: Calendar = field(default_factory=Calendar)
     values: Values = field(default_factory=Values)
     legs: Mapping[str, Leg] = field(default_factory=dict)  # of the mission, by name
+    as_flown: Mapping[str, Leg | None] | None = None  # the same, for records from a study whose own were replaced
 
     def entry(self, cursor: Cursor) -> Record | Opinion:
         """Of `tests`, other than a file."""
@@ -88,7 +89,7 @@ class RecordReader:
             record = _readings(cursor, spec, given, common)
         _check_causes(cursor, record)
         if self.diagram:
-            record = Flown(self.parts.components, self.diagram, self.legs).placed(cursor, spec, record)
+            record = Flown(self.parts.components, self.diagram, self.legs, self.as_flown).placed(cursor, spec, record)
         self._check_against_models(cursor, record)
         if "opinion" not in keys:
             self._check_lots(cursor, record)

@@ -1,7 +1,7 @@
 """`segments`: the parts of a mission, and what each does to the units."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -64,7 +64,7 @@ def read_legs(
     before = len(reading.problems)
     for cursor, spec in stated.values():
         with reading.going_on():
-            legs.append(Leg(reader.segment(cursor, spec), spec.duration, segment_under(spec, values)))
+            legs.append(Leg(reader.segment(cursor, spec), spec.duration, _under(spec, values)))
     if not any(diagram.members(name) for name in stated):
         next(iter(stated.values())).cursor.note("No segment has `needs`.", "Say what must work at the end of some.")
     if len(reading.problems) > before:
@@ -72,13 +72,33 @@ def read_legs(
     return tuple(legs)
 
 
-def segment_under(spec: SegmentSpec, values: Values) -> Under:
+def _under(spec: SegmentSpec, values: Values) -> Under:
     for name, entry in spec.under.entries("`under`").items():
         if name in values.effects.conditions and values.effects.conditions[name].reference is None:
             entry.refuse(f"A unit is of one {name} throughout a mission.", f"Give the {name} as its `mission`.")
         if isinstance(entry.value, dict):
             entry.refuse("A segment runs at one value of a condition.", "State a mix as the condition's `mission`.")
     return values.of_tests(spec.under)
+
+
+def as_flown(
+    earlier: Nested[list[SegmentSpec]], later: Nested[list[SegmentSpec]], legs: Mapping[str, Leg], values: Values
+) -> dict[str, Leg | None]:
+    """The segments of an earlier study, under their own conditions. None for one that is no longer what it was.
+
+    To change the question must not rewrite the evidence.
+    """
+    old, new = ({(spec := entry.get()).name: spec for entry in stated.each()} for stated in (earlier, later))
+    is_in_order = [name for name in old if name in new] == [name for name in new if name in old]
+
+    def is_kept(name: str) -> bool:
+        keys = ("needs", "duty", "demands")
+        return name in new and all(getattr(old[name], key).value == getattr(new[name], key).value for key in keys)
+
+    return {
+        name: replace(legs[name], under=_under(spec, values)) if is_in_order and is_kept(name) else None
+        for name, spec in old.items()
+    }
 
 
 class _Kind(NamedTuple):
