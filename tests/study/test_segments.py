@@ -180,6 +180,11 @@ def test_a_log_that_stops_at_each_failure_must_say_where_the_last_ones_came(writ
     assert not said[1]
 
 
+def test_a_column_of_times_that_may_be_a_segment_nobody_flew_is_warned_of(write):
+    log = write("log.csv", "Depot (years),warm_up,delivery,result\n3,2,10,pass\n")
+    assert "`columns: {shelf: Depot (years)}`" in doubts(plant({"of": "system", "file": str(log)}))
+
+
 def test_a_study_without_segments_keeps_their_words_for_itself(write):
     log = write("log.csv", "result,failed_in,segments\npass,,3\nfail,flight,2\n")
     assert "record_file" not in codes(run(study({"a": beta(1, 1)}, tests=[{"of": "a", "file": str(log)}]), draws=100))

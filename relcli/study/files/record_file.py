@@ -107,9 +107,10 @@ def _read_rows(cursor: Cursor, spec: FileSpec, opened: Opened, reader: RecordRea
         *layouts.doubts,
         *_common_doubts(opened, every, reader),
         *condition_columns.doubts([(cells, table)], every, reader),
-        *segment_columns.doubts(
+        *segment_columns.unplaced_failures(
             every, [name for name in reader.legs if reader.diagram and reader.diagram.members(name)]
         ),
+        *segment_columns.unread_lengths(header, cells.headings, every),
         *doubts.idle_entries(header, layout, cells.headings, table),
         *doubts.selected_outcomes(header, layout, opened.selection, cells.outcomes),
         *doubts.summed_meter(header, layout, table, cells, log.days),

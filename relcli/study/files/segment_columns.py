@@ -5,12 +5,14 @@ from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 
 from relcli.model.records import Record, Trials
+from relcli.study.files.headings import Header, Headings, bracketed
+from relcli.study.reading.clock import is_unit
 
 FLOWN = frozenset(["yes", "y", "x", "flown", "true"])  # of a segment whose length does not matter
 NOT_FLOWN = frozenset(["no", "n", "not flown", "false"])
 
 
-def doubts(records: Sequence[Record], needing: Sequence[str]) -> Iterator[str]:
+def unplaced_failures(records: Sequence[Record], needing: Sequence[str]) -> Iterator[str]:
     """A log that leaves out the segments after a failure says where each failure came, but only for the early ones.
 
     `needing` are the segments that can fail.
@@ -31,3 +33,16 @@ def doubts(records: Sequence[Record], needing: Sequence[str]) -> Iterator[str]:
                 "failing in any segment. Add a column `failed_in`."
             )
             return
+
+
+def unread_lengths(header: Header, headings: Headings, records: Sequence[Record]) -> Iterator[str]:
+    """A column of times that was not read, where no mission flew some segment."""
+    flown = {leg.name for record in records for leg in record.legs}
+    missing = [name for name in headings.segments if name not in flown] if flown else []
+    for column in header.others if missing else ():
+        if is_unit(bracketed(column.heading)) and not headings.is_accounted_for(column):
+            yield (
+                f"the column '{column.heading}' had no effect, and no row flew '{missing[0]}'. If it has the length of "
+                f"a segment, name it as in {headings.mapping(**{missing[0]: column.heading})}; if not, add "
+                f"{headings.ignoring(column)}."
+            )

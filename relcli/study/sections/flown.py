@@ -63,8 +63,7 @@ class Flown:
             return leg
         cursor.refuse(
             f"A study that extends this one changes the segment '{name}', which would change what this record says.",
-            "There, change only its `duration` and `under`. Or keep it, and give the other `needs`, `duty` or "
-            "`demands` to a segment of a new name.",
+            "There, change only its `duration` and `under`. Or start a new study with `relcli init --from`.",
         )
 
     def _check_keys(self, cursor: Cursor, record: Record) -> None:
