@@ -66,15 +66,10 @@ class Quantities(Units):
     def in_leg(self, mission: Mission, checks: Sequence[Check]) -> Node:
         """The hazard that the last check is failed, given that the others were passed."""
         *earlier, last = checks
-        formulas = [self.logic.all_of(mission.legs, each) for each in (checks, earlier)]
-        # A difference of two equal hazards would be rounding, and not 0.
-        if (
-            self.logic.tree(self.logic.all_of(mission.legs, earlier, last), SYSTEM) is FAILS
-            and formulas[1] is not FAILS
-        ):
-            return self._certain
-        later, before = (self._in_series(formula, mission) for formula in formulas)
-        return self._increase(later, before)
+        through, reached = (self.logic.all_of(mission.legs, each) for each in (checks, earlier))
+        if reached is not FAILS and not self.logic.can_miss(mission.legs, earlier, last):
+            return self._certain  # The difference of two equal hazards would be rounding, and not 0.
+        return self._increase(self._in_series(through, mission), self._in_series(reached, mission))
 
     def _in_series(self, formula: Formula, mission: Mission) -> list[Node]:
         """Hazards whose sum is the formula's."""

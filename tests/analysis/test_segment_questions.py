@@ -162,6 +162,7 @@ def test_the_tables_and_the_report_show_each_segment_in_its_own_unit(cli, write,
     assert all(
         words in page for words in ("own scale of time", "does to each unit", "What &lt;b&gt;use&lt;/b&gt; needs")
     )
+    assert "Reliability by store" in page
     assert "<b>use" not in page
 
 

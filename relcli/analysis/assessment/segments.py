@@ -10,9 +10,9 @@ from relcli.engine.estimates import Estimate
 from relcli.engine.summaries import Marginal
 from relcli.model.diagram import SYSTEM
 from relcli.model.graph import Constant, Node
-from relcli.model.mission import Mission
 from relcli.model.quantities import Quantities
 from relcli.model.segments import ends
+from relcli.model.structure.formula import WORKS
 
 
 def cumulative_nodes(quantities: Quantities) -> list[Node]:
@@ -26,12 +26,13 @@ def running_totals(quantities: Quantities, marginals: Mapping[Node, Marginal]) -
         yield SegmentResult(leg, end, *marginals[node].reliability(study.credible_level))
 
 
-def _without_wear(mission: Mission, index: int) -> Mission:
-    """The leg still needs what it did, but nothing fails or ages in it."""
-    legs = list(mission.legs)
-    idle = replace(legs[index].segment, duties={}, demands={}, readings=frozenset())
-    legs[index] = replace(legs[index], segment=idle)
-    return mission.flying(tuple(legs))
+def _without_wear(quantities: Quantities, index: int) -> Node:
+    """The mission's hazard if a leg still needs what it did, but nothing fails or ages in it."""
+    legs = list(quantities.study.mission.legs)
+    read = {target.name: WORKS for target in legs[index].segment.readings if not target.is_common}
+    legs[index] = replace(legs[index], segment=replace(legs[index].segment, duties={}, demands={}))
+    mission = quantities.study.mission.flying(tuple(legs))
+    return quantities.hazard(quantities.formula(SYSTEM, mission, read), mission, SYSTEM)
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,8 @@ class RiskNodes:
 
     @classmethod
     def of(cls, quantities: Quantities) -> Self:
-        mission, totals = quantities.study.mission, cumulative_nodes(quantities)
-        spared = (quantities.block(SYSTEM, _without_wear(mission, index)) for index in range(len(totals)))
+        totals = cumulative_nodes(quantities)
+        spared = (_without_wear(quantities, index) for index in range(len(totals)))
         return cls(list(map(gain, totals, [Constant(0.0), *totals])), [gain(totals[-1], node) for node in spared])
 
     @property

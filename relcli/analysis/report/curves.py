@@ -38,7 +38,13 @@ class Curve:
 
 
 def usual_sweeps(study: Study) -> Iterator[Sweep]:
-    """Of each numeric condition that affects the system: over its records and its questions, and some way on."""
+    """Of each numeric condition that affects the system: over its records and its questions, and some way on.
+
+    And of the longest segment that only stores the units, for a shelf life.
+    """
+    if waits := [leg for leg in study.mission.legs if leg.segment.duties and not study.diagram.members(leg.name)]:
+        longest = max(waits, key=lambda leg: leg.time)
+        yield Sweep.between(longest.name, 0.0, 2 * longest.time, longest.time)
     coverage, missions = Coverage.of(study), (study.mission, *map(study.mission_for, study.requirements))
     names = [name for name in study.conditions_on(SYSTEM) if study.effects.conditions[name].is_numeric]
     names = [name for name in names if study.feels(name)]

@@ -8,7 +8,7 @@ from relcli.errors import NOWHERE, InputError, Location
 from relcli.limits import MAX_COMMON_CAUSE_CASES, MAX_DECISION_NODES
 from relcli.model import hazard
 from relcli.model.diagram import END, START, SYSTEM, AtLeast, Block, Copies, Diagram, Network, Standby, reached
-from relcli.model.segments import Leg
+from relcli.model.segments import Leg, Target
 from relcli.model.structure.bdd import TooTangledError
 from relcli.model.structure.checks import Check, Checks, CopiesError
 from relcli.model.structure.formula import FAILS, WORKS, Event, Formula, Formulas, Known, Operator, Paths
@@ -61,6 +61,15 @@ class Logic:
             except CopiesError as error:
                 raise InputError.at(legs[-1].segment.where, *error.args) from None
         return self._checked[key]
+
+    def can_miss(self, legs: Sequence[Leg], passed: Sequence[Check], last: Check) -> bool:
+        """Whether a mission that can pass some earlier checks may still fail the last."""
+        make, worn = self.formulas.make, legs[last.leg].worn
+        states = {make(e): FAILS if Target(e.name, e.is_shared) in worn else WORKS for e in last.formula.events()}
+        # Most legs are lost if all that they wear fails in them, which spares a decision diagram.
+        if self.formulas.substitute(last.formula, states) is FAILS:
+            return True
+        return self.tree(self.all_of(legs, passed, unless=last), SYSTEM) is not FAILS
 
     def tree(self, formula: Formula, name: str) -> Formula:
         """The formula as independent modules. `name` is the block to blame if it is too tangled."""

@@ -1,6 +1,7 @@
 """Figures of conditions: the curve along one, the lots, and lifetimes by stress."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,11 +14,11 @@ from relcli.engine.summaries import Summary
 from relcli.model.diagram import SYSTEM
 from relcli.model.metrics import Reliability
 from relcli.model.study import Study
-from relcli.model.sweep import AGE
-from relcli.render import sentences
+from relcli.render import numbers, sentences
 from relcli.render.report.axis import ReliabilityAxis
 from relcli.render.report.canvas import DATA, INK, LIMIT, POSTERIOR, PRIOR, WIDE, legend, new_axes, shortened
 from relcli.render.report.charts import summary_columns
+from relcli.study.reading.clock import Clock
 
 # Okabe and Ito's other colours, each with a marker of its own for print.
 _STRESSES = list(
@@ -43,7 +44,11 @@ def _plain_log_ticks(axes: Axes, which: str) -> None:
 def curve_figure(study: Study, curve: Curve) -> Figure:
     assert curve.band
     figure, axes = new_axes(WIDE, 3.4)
-    condition, values = curve.over.condition, curve.band.positions
+    condition, size = curve.over.condition, 1.0
+    if condition.name in study.segments:
+        unit = numbers.unit_for(float(curve.band.positions[-1]), condition.unit)
+        condition, size = replace(condition, unit=unit), Clock(condition.unit).factor(unit)
+    values = curve.band.positions / size
     failures = summary_columns(curve.band.failure_probabilities)
     asked = curve.over.points[0].assessment.study
     stated = [
@@ -62,11 +67,11 @@ def curve_figure(study: Study, curve: Curve) -> Figure:
         axes.axhline(float(scale.place(mark)), color=LIMIT, linewidth=1.2, label="Requirement" * (index == stated[0]))
         limit = curve.over.limits[index] if curve.over.limits else None
         for end in filter(None, (limit.value, limit.until) if limit else ()):
-            axes.plot([end.value], scale.place([mark]), "D", color=LIMIT, markersize=5)
+            axes.plot([end.value / size], scale.place([mark]), "D", color=LIMIT, markersize=5)
     seen = _draw_records(axes, curve, scale)
-    mission = None if condition.name == AGE else dict(study.mission.conditions.under)[condition.name]
+    mission = study.mission.settings.get(condition.name)
     if isinstance(mission, float):
-        axes.axvline(mission, color=PRIOR, linestyle="--", linewidth=1, label="Mission")
+        axes.axvline(mission / size, color=PRIOR, linestyle="--", linewidth=1, label="Mission")
     least = max(float(failures.min()), float(failures[1].min()) / 100)
     scale.apply(axes, "y", min([least, *marks, *seen]), max([float(failures.max()), *marks, *seen]), ticks=6)
     margin = np.ptp(values) / 100

@@ -41,6 +41,8 @@ def _curve(assessment: Assessment, curve: Curve) -> Iterator[Section]:
         caption = f"System reliability{sentences.at_time(study)}{sentences.under(study, but=name)} against {name}."
         if any(limit.value for limit in curve.over.limits):
             caption += " A diamond marks where a requirement stops passing at its confidence."
+        if any(name in dict(leg.under) for leg in study.mission.legs):
+            caption += f" Segments that have their own {name} keep it."
         if curve.observed:
             caption += " The system's own tests have their classical intervals."
         yield Picture(f"over {name}", caption, effect_charts.curve_figure(study, curve))
