@@ -21,6 +21,11 @@ from relcli.model.units import Units
 from relcli.numerics.arrays import Array
 
 
+def absent_from(record: Record) -> dict[str, Formula]:
+    """What stands in for each block that took no part."""
+    return {name: WORKS if works else FAILS for name, works in record.seen.forced.items()}
+
+
 class Quantities(Units):
     def __init__(self, study: Study, cells: int = CELLS[0], pilot: Mapping[str, Array] | None = None) -> None:
         super().__init__(study)
@@ -144,8 +149,7 @@ class Quantities(Units):
 
     def as_tested(self, record: Record) -> Formula:
         """That a record's block works, without the parts that were absent."""
-        absent = {name: WORKS if works else FAILS for name, works in record.seen.forced.items()}
-        return self.formula(record.of, self.study.mission_of(record), absent)
+        return self.formula(record.of, self.study.mission_of(record), absent_from(record))
 
     def failure_rate(self, name: str, mission: Mission | None = None) -> Node | None:
         """Of an exponential component on its own clock, or of a series of them on the mission's."""

@@ -180,3 +180,13 @@ def test_failures_that_had_to_be_written_apart_do_not_disagree_with_the_successe
     flown = {"of": "system", "segments": {"use": 10}}
     traced = flown | {"trials": 6, "failures": 6, "failed_in": {"use": 6}, "causes": {"a": 6}}
     assert "records_disagree" not in codes(run(one_rate(flown | {"trials": 80, "failures": 0}, traced), draws=500))
+
+
+def test_missions_that_were_lost_early_are_not_expected_to_fail_later():
+    """A log has the later segment only for the missions that reached it."""
+    early = {"of": "system", "segments": ["boost"], "trials": 300, "failures": 300, "failed_in": {"boost": 300}}
+    late = {"of": "system", "trials": 300, "failures": 60, "failed_in": {"land": 60}}
+    stated = mission(
+        {"a": beta(50, 50), "b": beta(800, 200)}, leg("boost", needs="a"), leg("land", needs="b"), tests=[early, late]
+    )
+    assert "prior_data_conflict" not in codes(run(stated, draws=2000))

@@ -7,13 +7,13 @@ from contextlib import suppress
 from relcli.engine.estimates import Estimate
 from relcli.engine.inference import Inference
 from relcli.engine.tails.moments import Emphasis
-from relcli.errors import UntrustworthyError
+from relcli.errors import InputError, UntrustworthyError
 from relcli.model.diagram import SYSTEM
 from relcli.model.structure.formula import WORKS
 
 _CLOSE_ENOUGH = 0.02  # a relative error
 _ROUNDING = 1e-8  # of the failure probability: a smaller remainder has lost its digits
-_MOST_DRAWN = 16
+_MOST_DRAWN = 40  # blocks. Only in a wide redundancy does each of so many take away half of the risk.
 
 
 def risk_reductions(
@@ -28,15 +28,15 @@ def risk_reductions(
     for name, improvement in improvements.items() if whole.value else ():
         share = improvement.value / whole.value
         error = share * math.hypot(improvement.relative_error, whole.relative_error) if share else 0.0
-        if 1 - share > max(error / _CLOSE_ENOUGH, _ROUNDING) or (share < 0.5 and math.isinf(error)):
+        if share < 0.5 or 1 - share > max(error / _CLOSE_ENOUGH, _ROUNDING):
             found[name] = Estimate(1 / (1 - share), error / (1 - share) ** 2)
         elif name != SYSTEM:
             unclear.append(name)
-    mission = inference.study.mission
-    nodes = {
-        name: quantities.hazard(quantities.formula(SYSTEM, mission, {name: WORKS}), mission, SYSTEM)
-        for name in sorted(unclear, key=lambda name: -improvements[name].value)[:_MOST_DRAWN]
-    }
+    mission, nodes = inference.study.mission, {}
+    for name in unclear[:_MOST_DRAWN]:
+        # What is left of a diagram may be more tangled than the whole.
+        with suppress(InputError):
+            nodes[name] = quantities.hazard(quantities.formula(SYSTEM, mission, {name: WORKS}), mission, SYSTEM)
     with suppress(UntrustworthyError):
         marginals = inference.marginals(
             dict.fromkeys(nodes.values(), draws), dict.fromkeys(nodes.values(), Emphasis.INCIDENTAL)

@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
+from itertools import takewhile
 
 import numpy as np
 from scipy import special
@@ -14,8 +15,8 @@ from relcli.model.lifetimes import HazardMet, summed
 from relcli.model.likelihood.pools import VariedTrials, by_length, on_one_curve, pooled, tabulated
 from relcli.model.likelihood.varied import curve_of
 from relcli.model.mission import Mission
-from relcli.model.operations import Since, ToFailureProbability
-from relcli.model.quantities import Quantities
+from relcli.model.operations import ToFailureProbability
+from relcli.model.quantities import Quantities, absent_from
 from relcli.model.records import Lifetimes, Readings, Record, TimeOnTest, Trials
 from relcli.model.structure.formula import Formula
 from relcli.model.study import Study
@@ -62,9 +63,8 @@ def failures_of(quantities: Quantities, study: Study, name: str, records: Sequen
         tested, mission = quantities.as_tested(record), study.mission_of(record)
         match record:
             case Trials():
-                chances[quantities.hazard(tested, study.mission_of(record, record.longest), name)] += (
-                    weight * record.trials
-                )
+                hazard = quantities.hazard(tested, study.mission_of(record, record.longest), name)
+                chances[hazard] += weight * record.trials
             case TimeOnTest():
                 rates[_rate(quantities, record, mission)] += weight * record.time
             case Lifetimes():
@@ -116,32 +116,30 @@ def _expected_in(quantities: Quantities, pool: VariedTrials) -> Node:
 
 
 def failures_by_segment(quantities: Quantities, study: Study, records: Sequence[Record]) -> Iterator[Failures]:
-    """Those that are known to have come in each, among all missions that were to fly it.
+    """Those that are known to have come in each, among the missions that may have reached it.
 
     The others may have come there too, so only too many can be told. A total can be as expected while they are not.
     """
     flown = [(record, study.weight(record)) for record in records if isinstance(record, Trials) and record.legs]
     for name in dict.fromkeys(name for record, _ in flown for name, _ in record.seen.failed_in):
         own = [(record, weight) for record, weight in flown if any(leg.name == name for leg in record.legs)]
+        reached: dict[Record, float] = {record: _reaching(record, name) for record, _ in own}
         pools, lost = pooled(quantities, own), partial(_lost_in, quantities, name)
-        nodes = [
-            scale(lost(r, study.mission_of(r)), weight * r.trials)
-            for r, weight in pools.singles
-            if isinstance(r, Trials)
-        ]
+        nodes = [scale(lost(r, study.mission_of(r)), weight * reached[r]) for r, weight in pools.singles]
         for varied in pools.by_conditions:
-            counts = (record.amount for record, _ in varied.records)
+            counts = (reached[record] for record, _ in varied.records)
             nodes.append(varied.sum(counts, partial(lost, varied.records[0][0]), max(quantities.cells, CELLS[1])).node)
         failures = sum(weight * dict(record.seen.failed_in).get(name, 0) for record, weight in own)
-        yield Failures(name, failures, sum(weight * record.trials for record, weight in own), total(nodes))
+        if failures:
+            yield Failures(name, failures, sum(weight * reached[record] for record, weight in own), total(nodes))
+
+
+def _reaching(record: Trials, segment: str) -> float:
+    earlier = takewhile(lambda leg: leg.name != segment, record.legs)
+    return record.trials - sum(dict(record.seen.failed_in).get(leg.name, 0) for leg in earlier)
 
 
 def _lost_in(quantities: Quantities, segment: str, record: Record, mission: Mission) -> Node:
-    """The chance that a mission ends in that segment."""
-    index = mission.leg_of(segment) or 0
-    after = chance_of_failing(quantities, replace(record, legs=record.legs[: index + 1]), mission)
-    return (
-        apply(Since(), after, chance_of_failing(quantities, replace(record, legs=record.legs[:index]), mission))
-        if index
-        else after
-    )
+    """The chance that a mission which has reached a segment ends there."""
+    needs = quantities.logic.needs(mission.legs[: (mission.leg_of(segment) or 0) + 1], absent_from(record))
+    return apply(ToFailureProbability(), quantities.in_leg(mission, needs))
