@@ -69,10 +69,10 @@ def growth(study: Study, settings: Settings) -> Growth:
     # A change of conditions would pass for growth, or hide it.
     like = [record for record in whole if study.is_as_asked(SYSTEM, record)]
     like = [record for record in like if not (record.legs and why_unlike_the_mission(study, record))]
+    others = "other segments, or " if study.segments else ""
     left_out = {
         "tested only part of the system": len(records) - len(whole),
-        f"ran {'other segments, or ' if study.segments else ''}under other conditions than the mission's": len(whole)
-        - len(like),
+        f"ran {others}under other conditions than the mission's": len(whole) - len(like),
     }
     notes = [f"It leaves out {count} of the records, which {why}." for why, count in left_out.items() if count]
     try:

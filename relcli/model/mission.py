@@ -111,8 +111,7 @@ class Mission:
     def wholly_under(self, values: Iterable[tuple[str, Setting]]) -> Self:
         """In every leg too."""
         stated = dict(values)
-        legs = (replace(leg, under=tuple(own for own in leg.under if own[0] not in stated)) for leg in self.legs)
-        return replace(self.under(stated.items()), legs=tuple(legs))
+        return replace(self.under(stated.items()), legs=tuple(leg.leaving(stated) for leg in self.legs))
 
     @property
     def settings(self) -> dict[str, Setting]:

@@ -1,10 +1,10 @@
 """The segments of a mission: what each puts its units through, and how long a mission or a test stays in each."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from relcli.errors import NOWHERE, Location
 from relcli.model.conditions import Under
@@ -63,6 +63,10 @@ class Leg:
     def worn(self) -> frozenset[Target]:
         """What can fail in it."""
         return self.segment.in_time if self.length else self.segment.at_once
+
+    def leaving(self, conditions: Collection[str]) -> Self:
+        """Without its own values of these, so that the mission's hold."""
+        return replace(self, under=tuple(own for own in self.under if own[0] not in conditions))
 
 
 def ends(legs: Sequence[Leg]) -> list[float]:

@@ -156,7 +156,8 @@ class Study:
     def taking_part(self, record: Record) -> list[Component]:
         """The units that a record exercised."""
         if record.legs or record.of in self.segments:
-            return list({unit.name: unit for unit, _ in self.wear_in(record)}.values())
+            worn = self.wear(record.of, self.mission_of(record, record.longest), record.seen.forced)
+            return list({unit.name: unit for unit, _ in worn}.values())
         names = self.diagram.taking_part(record.of, record.seen.forced)
         return [self.components[name] for name in sorted(names) if name in self.components]
 
@@ -182,9 +183,6 @@ class Study:
         """Whether nothing that it needs can have failed, or aged, in an earlier segment."""
         earlier = self.mission.legs[: self.mission.leg_of(segment)]
         return all(leg.worn.isdisjoint(unit.targets) for unit in self.members(segment) for leg in earlier)
-
-    def wear_in(self, record: Record) -> Iterator[tuple[Component, Mission]]:
-        return self.wear(record.of, self.mission_of(record, record.longest), record.seen.forced)
 
     def mission_of(self, record: Record, time: float = 0.0) -> Mission:
         """What a record's block was put through: its own legs, or else a test of that length."""
@@ -284,9 +282,9 @@ class Study:
         """What a unit, or the common event of its type, goes through; by default in the study's mission."""
         return self.as_it_matters(unit.name, mission or self.mission).exposure(unit, is_common)
 
-    def own_time(self, block: str, time: float | None = None) -> float:
+    def own_time(self, block: str, mission: Mission | None = None) -> float:
         """A mission's length on a block's own clock, which for a component is its operating time."""
-        mission, unit = self.mission.at(time), self.components.get(block)
+        mission, unit = mission or self.mission, self.components.get(block)
         return mission.exposure(unit).time if unit else mission.steady(block).time
 
     def through(self, phase: int) -> "Study":

@@ -161,7 +161,7 @@ class Units:
             end, start = (self._event(event, mission.over(clock)) for clock in (mission.clock, mission.since))
             return self._once((Since(), end, start), lambda: apply(Since(), end, start))
         unit = self.study.components[event.name]
-        if mission.legs and (unit.family.takes_demands or unit.family.has_constant_rate):
+        if mission.legs and unit.family.has_one_parameter:
             # With no memory, a unit's hazards add up.
             parts = [self._event(event, leg) for leg in mission.wearing(Target(event.name, event.is_shared))]
             return self._once((Add(), *parts), lambda: total(parts))

@@ -214,6 +214,11 @@ def share(value: float) -> str:
     return "< 1%" if 0 < value < 0.005 else "> 99%" if 0.995 < value < 1 else f"{value:.0%}"
 
 
+def share_cell(estimate: Estimate | None) -> str:
+    """Empty for no share."""
+    return ("~" if estimate.is_rough else "") + share(estimate.value) if estimate and estimate.value else ""
+
+
 def method(assessment: Assessment) -> str:
     if assessment.effective_draws is None:
         return f"The system's figures are exact. Seed {assessment.seed}; relcli {__version__}."

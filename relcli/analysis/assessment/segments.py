@@ -53,6 +53,8 @@ class RiskNodes:
         return [*self.lost_in, *self.gains]
 
     def added_to(self, results: Sequence[SegmentResult], means: Mapping[Node, Estimate]) -> Iterator[SegmentResult]:
-        lost = sum(max(means[node].value, 0.0) for node in self.lost_in)
-        for result, here, spared in zip(results, self.lost_in, self.gains, strict=True):
-            yield replace(result, failure_share=means[here].times(1 / lost) if lost else None, gain=means[spared])
+        # Where a segment cannot fail, rounding may leave a chance just below 0.
+        chances = [means[node] if means[node].value > 0 else Estimate(0.0) for node in self.lost_in]
+        lost = sum(chance.value for chance in chances)
+        for result, here, spared in zip(results, chances, self.gains, strict=True):
+            yield replace(result, failure_share=here.times(1 / lost) if lost else None, gain=means[spared])

@@ -25,7 +25,7 @@ def _why_it_cannot_fail(study: Study, requirement: Requirement) -> str:
             "nothing that can fail is needed by then, and a unit that fails earlier is found only when it is. Require "
             "it of the blocks that must survive; or, for a shelf life, use `--over` on the segment's duration."
         )
-    if not all(unit.family.has_lifetime or unit.family.takes_demands for unit in study.members(block)):
+    if any(unit.family.is_read for unit in study.members(block)):
         return ""  # A reading can be out of its limits without any wear.
     return f"no segment runs '{block}', or demands it, by then. Add it to a segment's `needs`, `duty` or `demands`."
 

@@ -50,8 +50,7 @@ def tested_for(quantities: Quantities, requirement: Requirement, timed: bool | N
         node, scale = metric.node(quantities, block, mission), 1.0
     else:
         # A trial's hazard is a failure rate times the running time, so either can stand for the other.
-        unit = study.components.get(block)
-        running = mission.exposure(unit).time if unit else mission.time
+        running = study.own_time(block, mission)
         node = (
             quantities.block(block, mission) if is_rate else rate_to_test(quantities, block, mission, "Use --trials.")
         )

@@ -65,6 +65,11 @@ class Family(ABC):
         return self.runs and not self.has_constant_rate
 
     @property
+    def is_read(self) -> bool:
+        """Whether it fails by a reading at the end, and not by a demand or in running."""
+        return not (self.has_lifetime or self.takes_demands)
+
+    @property
     def has_one_parameter(self) -> bool:
         """Whether one hazard, of a demand or of a unit of time, says all there is to know."""
         return self.prior_kind in ("probability", "rate") and not self.ages

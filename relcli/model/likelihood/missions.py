@@ -1,6 +1,6 @@
 """What trials of a mission in segments contribute to the likelihood."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple, NoReturn
@@ -122,24 +122,16 @@ class _Flight:
         cause = f"A failure in '{name}' is impossible here: what it needs took no part, or could not fail by then."
         self._observed.refuse("failed_in", cause, "Check `failed_in`, `without`, and the segment's length and `duty`.")
 
-    def check(self, succeeded: bool, failures: Sequence[Failure]) -> None:
-        """Raises InputError for an outcome that cannot happen."""
-        self._observed.check_outcomes(self.before(), succeeded, bool(failures))
-        for failure in failures:
-            self.legs_of(failure)
+    def says(self, failure: Failure, count: float) -> tuple[list[tuple[Node, Counts]], Node]:
+        """What so many such failures add: counts on hazards, and the logarithm of their cause's share."""
+        legs = self.legs_of(failure)
+        counts = [(self.before(), Counts(failed=count))]
+        if len(legs) == 1 and failure != (None, None):
+            counts = [(self.before(legs[0]), Counts(count)), (self.within(legs[0]), Counts(failed=count))]
+        return counts, self._share(failure.cause, legs, count) if failure.cause else Constant(0.0)
 
-    def counts(self, failure: Failure, count: float) -> Iterator[tuple[Node, Counts]]:
-        """What so many such failures say, but for their cause's share."""
-        legs = [] if failure == (None, None) else self.legs_of(failure)
-        if len(legs) == 1:
-            yield self.before(legs[0]), Counts(count)
-        yield self.within(legs[0]) if len(legs) == 1 else self.before(), Counts(failed=count)
-
-    def share(self, failure: Failure, count: float) -> Node:
-        """The logarithm of their cause's share."""
-        if failure.cause is None:
-            return Constant(0.0)
-        legs = [(self.before(i), self.within(i), self.within(i, failure.cause)) for i in self.legs_of(failure)]
+    def _share(self, name: str, indices: Sequence[int], count: float) -> Node:
+        legs = [(self.before(index), self.within(index), self.within(index, name)) for index in indices]
         if len(legs) > 1:
             return apply(_ShareOfFailures(count), self.before(), *(node for leg in legs for node in leg))
         ((_, own, cause),) = legs
@@ -147,14 +139,15 @@ class _Flight:
 
 
 def add_missions(into: Collector, record: Counted, weight: float) -> None:
-    flight = _Flight(into, record, into.observed(record), into.study.mission_of(record))
-    successes, failures = record.amount - record.failures, failures_in(record)
-    flight.check(successes > 0, list(failures))
+    observed, successes = into.observed(record), record.amount - record.failures
+    flight = _Flight(into, record, observed, into.study.mission_of(record))
+    observed.check_outcomes(flight.before(), successes > 0, record.failures > 0)
     into.found.count(record.of, flight.before(), Counts(weight * successes))
-    for failure, count in failures.items():
-        for node, counts in flight.counts(failure, weight * count) if weight else ():
+    for failure, count in failures_in(record).items():
+        counted, share = flight.says(failure, weight * count)
+        for node, counts in counted if weight else ():
             into.found.count(record.of, node, counts)
-        if weight and (share := flight.share(failure, weight * count)).unknowns:
+        if weight and share.unknowns:
             into.found.tables.append((Term(share, (record.of,), 0.0), False))
 
 
@@ -171,7 +164,8 @@ def add_varied_missions(into: Collector, pool: Varied) -> None:
         flight = _Flight(into, records[0], observed, mission)
         if failure is None:
             return apply(Counts(1), flight.before())
-        return total([*(apply(counts, node) for node, counts in flight.counts(failure, 1)), flight.share(failure, 1)])
+        counted, share = flight.says(failure, 1)
+        return total([*(apply(counts, node) for node, counts in counted), share])
 
     outcomes: dict[Failure | None, list[float]] = {None: [record.amount - record.failures for record in records]}
     for failure in dict.fromkeys(failure for own in failures for failure in own):

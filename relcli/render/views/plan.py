@@ -51,7 +51,7 @@ def _conditions(result: Demonstration) -> Iterator[Part]:
     demands, runs = study.exposure(unit).demands if unit else 1, study.runs(requirement.of)
     if result.timed or not (runs or demands != 1):
         return
-    time = mission.exposure(unit).time if unit else mission.time
+    time = study.own_time(requirement.of, mission)
     length = numbers.duration(time, study.time_unit) if runs else numbers.counted(demands, "demand")
     yield Paragraph(f"Each trial is one mission of {length}.{_aged(study, requirement.of)}")
 

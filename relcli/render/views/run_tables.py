@@ -296,19 +296,15 @@ def risk_table(assessment: Assessment, everything: bool) -> Iterator[Part]:
     def cell(estimate: Estimate | None) -> str:
         return numbers.number(estimate.value, estimate.mcse, 2) if estimate else "-"
 
-    def share_cell(share: Estimate) -> str:
-        return ("~" if share.is_rough else "") + sentences.share(share.value)
-
     rows = []
     for name in names if everything else names[:WORST]:
         importance = assessment.blocks[name].importance
         assert importance
-        share = importance.uncertainty_share
         rows.append(
             [
                 name,
                 cell(importance.improvement),
-                share_cell(share) if share and share.value else "",
+                sentences.share_cell(importance.uncertainty_share),
                 cell(importance.birnbaum),
             ]
         )

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from relcli.analysis.findings import Assessment, SegmentResult
-from relcli.engine.estimates import Estimate
 from relcli.model.diagram import SYSTEM, describe_block
 from relcli.model.mission import Conditions, Mission
 from relcli.model.segments import Leg, Target
@@ -47,10 +46,6 @@ def conditions_of(study: Study, leg: Leg) -> str:
     return "; ".join(study.effects.describe(Conditions(under=leg.under)))
 
 
-def _share(share: Estimate | None) -> str:
-    return ("~" if share.is_rough else "") + sentences.share(share.value) if share and share.value > 0 else ""
-
-
 def segment_table(assessment: Assessment) -> Iterator[Part]:
     study, rows = assessment.study, []
     for result in assessment.segments:
@@ -62,7 +57,7 @@ def segment_table(assessment: Assessment) -> Iterator[Part]:
                 numbers.mean_reliability(block.posterior, block.failure_probability),
                 numbers.mean_reliability(result.cumulative, result.cumulative_failure_probability),
                 numbers.reliability_interval(result.cumulative, result.cumulative_failure_probability),
-                _share(result.failure_share),
+                sentences.share_cell(result.failure_share),
                 numbers.number(gain.value, gain.mcse, 2) if gain and gain.value > 0 else "",
             ]
         )
@@ -81,7 +76,8 @@ def where_the_risk_is(assessment: Assessment) -> Iterator[Paragraph]:
     if len(shares) < 2:
         return
     found, arises = max(shares, key=lambda name: shares[name].value), max(gains, key=lambda name: gains[name].value)
-    text = f"More missions are lost in {found} than in any other segment: {_share(shares[found])} of those that fail."
+    share = sentences.share_cell(shares[found])
+    text = f"More missions are lost in {found} than in any other segment: {share} of those that fail."
     if arises != found:
         rise = numbers.number(gains[arises].value, gains[arises].mcse, 2)
         text += f" But more of the failures arise in {arises}: without those, reliability would rise by {rise}."

@@ -59,7 +59,7 @@ class Cells:
     header: Header
     numbers: Numbers
     entry: Cursor  # holds the keys beside `file` that fill in what the rows leave out
-    names: Mapping[str, Collection[str]]  # the study's `blocks`, `phases` and `segments`
+    names: Mapping[str, Collection[str]]  # the study's `blocks` and `phases`
     outcomes: Outcomes
     dates: FileDates | None = None  # where they are used
     values: Values = field(default_factory=Values)
@@ -259,9 +259,10 @@ class Cells:
         if "of" in self.header.keys and record.get("of") != SYSTEM:
             record.pop("segments", None)
         if record.get("of") != SYSTEM or not cells:
-            for name, (_, at) in ((name, cell) for name, cell in cells.items() if cell[0] is not None):
-                cause = f"This row has a length of '{name}', but is no record of `system`."
-                raise InputError.at(at, cause, "Leave it empty, and give the row a `duration`; or check its `of`.")
+            for name, (length, at) in cells.items():
+                if length is not None:
+                    cause = f"This row has a length of '{name}', but is no record of `system`."
+                    raise InputError.at(at, cause, "Leave it empty, and give the row a `duration`; or check its `of`.")
             return
         legs, beside = YamlMap(), self.entry["segments"] if "segments" in record else self.entry.with_value(None)
         if isinstance(beside.value, list):

@@ -166,7 +166,7 @@ def open_table(cursor: Cursor, spec: TableSpec, request: Request) -> Opened:
         dates.settle()
     measured = [UNDER + name for name, condition in effects.conditions.items() if condition.is_numeric]
     numbers = Numbers(clock, spec.decimal, delimiter, table.numbers(measured))
-    names = {"blocks": request.blocks, "phases": request.phases, "segments": request.segments}
+    names = {"blocks": request.blocks, "phases": request.phases}
     cells = Cells(headings, header, numbers, request.entry, names, outcomes, dates, request.values)
     table.finish(cells.to_number)
     return Opened(sheet, layout, table, cells, selection, notes)

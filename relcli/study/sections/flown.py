@@ -35,11 +35,7 @@ class Flown:
         self._check_keys(cursor, record)
         own = spec.under.entries("`under`").keys()
         lengths = self._lengths(cursor, spec, record) if record.of == SYSTEM else {record.of: record.longest}
-        legs = [
-            Leg(leg.segment, length, tuple(entry for entry in leg.under if entry[0] not in own))
-            for name, length in lengths.items()
-            for leg in [self._leg(cursor, name)]
-        ]
+        legs = [replace(self._leg(cursor, name).leaving(own), length=length) for name, length in lengths.items()]
         if not any(self.diagram.members(name) for name in lengths):
             cursor.refuse(
                 f"This record says nothing, since {_quoted(list(lengths))} cannot fail: nothing is needed there.",

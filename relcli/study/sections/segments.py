@@ -201,7 +201,7 @@ class _SegmentReader:
 
     def _readings(self, cursor: Cursor, name: str, needed: Sequence[Component]) -> frozenset[Target]:
         """A reading can come back within its limits, so nothing says how two of them go together."""
-        read = {unit.name: 1.0 for unit in needed if not (unit.family.has_lifetime or unit.family.takes_demands)}
+        read = {unit.name: 1.0 for unit in needed if unit.family.is_read}
         targets = frozenset(self._with_common_events(read))
         for target in sorted(targets):
             unit = self._components[target.name]
