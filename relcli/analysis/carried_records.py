@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,8 +13,10 @@ from relcli.model.conditions import LATEST, NEW, Asked, Mix, Under, under
 from relcli.model.coverage import Coverage
 from relcli.model.lots import in_time_order
 from relcli.model.mission import Conditions, Setting
-from relcli.model.records import Lifetimes, Opinion, Record, RepairTimes, TimeOnTest
+from relcli.model.records import Lifetimes, Multiplicities, Opinion, Record, RepairTimes, TimeOnTest
 from relcli.model.study import Study
+
+S = TypeVar("S", RepairTimes, Multiplicities)
 
 
 def tied_by_effects(inference: Inference) -> set[str]:
@@ -99,9 +102,8 @@ def carried_records(
     return tuple(records), tuple(Opinion(replace(trials, conditions=_unphased(trials))) for trials in imagined)
 
 
-def carried_repairs(study: Study) -> tuple[RepairTimes, ...]:
-    """No range could hold what they told of a repair's two parameters together."""
-    records = study.maintenance.records
+def unphased(study: Study, records: Iterable[S]) -> tuple[S, ...]:
+    """Each with the weight that its phase and its date gave it."""
     return tuple(replace(record, relevance=study.weight(record), conditions=Conditions()) for record in records)
 
 

@@ -18,6 +18,7 @@ from relcli.model.mission import Conditions, Usage
 from relcli.model.records import Opinion, Record
 from relcli.model.repair import pooled_times
 from relcli.model.study import Study
+from relcli.model.units import events_counted
 from relcli.settings import Settings
 
 
@@ -101,6 +102,8 @@ def _inputs(study: Study) -> Iterable[tuple[str, str]]:
     for name, records in by_block.items():
         yield f"records of {name}", "; ".join(Tally.of(records).phrases(study.time_unit))
         yield f"records of {name}{_DETAIL}", _digest(records)
+    for name in dict.fromkeys(record.of for record in study.multiplicities):
+        yield f"multiplicities of {name}", ", ".join(f"{count:.10g}" for count in events_counted(study, name))
     yield from _maintenance(study)
     for phase in study.phases:
         planned = f", planned {phase.planned.metric} {phase.planned.value:g}" if phase.planned else ""
@@ -146,7 +149,7 @@ def _component(component: Component) -> Iterable[tuple[str, str]]:
     if component.source:
         yield "source", component.source
     if component.common_cause:
-        yield "common cause", component.common_cause.prior.describe()
+        yield "common cause", component.common_cause.describe()
     if component.defective:
         yield "defective share", component.defective.describe()
     for key, value in component.usage.differences(Usage()).items():

@@ -126,7 +126,7 @@ class ComponentResult:
     fit: Mapping[str, float]  # the parameters by maximum likelihood
     mixture: tuple[MixtureShare, ...]
     fixes: Mapping[str, PriorAndPosterior]  # by phase
-    common_cause: PriorAndPosterior | None
+    common_cause: tuple[PriorAndPosterior, ...]  # its beta factor, or its alpha factors
     defective: PriorAndPosterior | None
     improving: Estimate | None  # the probability that the shape of its trend is below 1
     failures: float  # in any record, that are surely its own; undiscounted

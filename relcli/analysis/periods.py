@@ -25,7 +25,7 @@ def _name(end: date, by: str) -> str:
 
 def periods(study: Study, by: str, as_of: Callable[[date], Study], settings: Settings) -> list[Period]:
     """`study` has its dates read, and `as_of` reads it again without the records after a day."""
-    days = {record.day for record in (*study.records, *study.maintenance.records)}
+    days = {record.day for record in study.every_record}
     ends = sorted({end_of(date.fromordinal(day), by) for day in days if day})
     if not ends:
         raise InputError.at(

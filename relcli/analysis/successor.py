@@ -4,19 +4,22 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from operator import attrgetter
 
 import numpy as np
 
-from relcli.analysis.carried_records import as_asked_now, carried_records, carried_repairs, tied_by_effects
+from relcli.analysis.carried_records import as_asked_now, carried_records, tied_by_effects, unphased
 from relcli.engine.inference import Inference, proper_inference
 from relcli.errors import InputError
+from relcli.model.common_cause import AlphaFactors, BetaFactor
 from relcli.model.component import Component
-from relcli.model.graph import Node
-from relcli.model.hazard import failure_probability
+from relcli.model.graph import Node, apply, unknown_of
+from relcli.model.hazard import failure_probability, reliability
 from relcli.model.mission import Conditions
 from relcli.model.priors import elicitation
 from relcli.model.priors.base import Prior
 from relcli.model.priors.conjugate import Beta, Gamma
+from relcli.model.priors.dirichlet import Dirichlet, Share
 from relcli.model.priors.mixture import ExactMixturePosterior, Mixture
 from relcli.model.priors.scalar import Fixed
 from relcli.model.study import Study
@@ -62,7 +65,8 @@ def successor(study: Study, settings: Settings) -> Successor:
     carried = [unit for unit in study.types if not unit.family.has_one_parameter or unit.name in tied]
     records, opinions = carried_records(study, carried, tied)
     hazards = {unit.name: quantities.own_hazard(unit.name) for unit in simple}
-    shares = {u.name: quantities.common_cause(u.name) for u in study.types if u.common_cause and u.name not in tied}
+    free = [unit for unit in study.types if unit.name not in tied]
+    shares = {u.name: quantities.common_cause(u.name) for u in free if isinstance(u.common_cause, BetaFactor)}
     is_rate = {hazards[unit.name]: unit.family.runs for unit in simple} | dict.fromkeys(shares.values(), False)
     stated = {node: _in_closed_form(inference, node, is_rate[node]) for node in is_rate}
     wanted = {node: max(settings.fewer_draws, settings.draws // 5) for node, prior in stated.items() if prior is None}
@@ -77,6 +81,8 @@ def successor(study: Study, settings: Settings) -> Successor:
     priors = {name: inherit(node) for name, node in hazards.items()}
     priors |= {unit.name: Inherited(study.design(unit.name)[1].prior, None) for unit in carried}
     common_causes = {name: inherit(node) for name, node in shares.items()}
+    groups = (unit.name for unit in free if isinstance(unit.common_cause, AlphaFactors))
+    common_causes |= {name: _alpha_factors(inference, name, settings) for name in groups}
     populations = {priors[unit.name].prior.population_name for unit in carried}
     new = Study(
         name=f"After {study.name}",
@@ -93,10 +99,12 @@ def successor(study: Study, settings: Settings) -> Successor:
         segments=study.segments,
         records=records,
         opinions=opinions,
+        multiplicities=unphased(study, (record for record in study.multiplicities if record.of in tied)),
         requirements=tuple(replace(each, under=as_asked_now(study, each.under)) for each in study.requirements),
         populations={name: population for name, population in study.populations.items() if name in populations},
         effects=study.effects,
-        maintenance=replace(study.maintenance, records=carried_repairs(study)),
+        # No range could hold what repair times told of a repair's two parameters together.
+        maintenance=replace(study.maintenance, records=unphased(study, study.maintenance.records)),
         costs=study.costs,
     )
     return Successor(study, new, priors, common_causes, tuple(name for name in priors if name in tied))
@@ -113,6 +121,20 @@ def _heir(study: Study, unit: Component, inherited: Inherited, common_cause: Inh
         source=unit.source if inherited.gap is None or not study.records else "test",
         note=f"From the posterior of {study.name}: {inherited.origin}. {unit.note}".strip(),
     )
+
+
+def _alpha_factors(inference: Inference, kind: str, settings: Settings) -> Inherited:
+    """Where tests of the group moved them: with their means, and no more weight than any one's variance allows."""
+    alphas, model = inference.quantities.common_cause(kind), inference.study.components[kind].common_cause
+    assert isinstance(model, AlphaFactors)
+    if not inference.factors.clusters([alphas]):
+        return Inherited(unknown.prior if (unknown := unknown_of(alphas)) else model.prior)
+    nodes = [apply(Share(index), alphas) for index in range(model.size)]
+    draws = inference.draw(dict.fromkeys(nodes, max(settings.fewer_draws, settings.draws // 5)))
+    hazards = np.stack([draws.values[node].ravel() for node in nodes])
+    means, variances = reliability(hazards).mean(axis=1), reliability(hazards).var(axis=1)
+    fitted = Dirichlet(tuple(means.tolist()), float(np.min(means * (1 - means) / variances)) - 1)
+    return Inherited(fitted, max(_gap(fitted.marginal(index), own) for index, own in enumerate(hazards)))
 
 
 def _in_closed_form(inference: Inference, node: Node, is_rate: bool) -> Prior | None:
@@ -139,14 +161,13 @@ def _in_closed_form(inference: Inference, node: Node, is_rate: bool) -> Prior | 
 
 def _fitted(draws: Array, is_rate: bool) -> Inherited:
     """By moments or by quantiles, whichever comes closer."""
+    return min((Inherited(each, _gap(each, draws)) for each in _candidates(draws, is_rate)), key=attrgetter("gap"))
+
+
+def _gap(fitted: Beta | Gamma, draws: Array) -> float:
     probabilities = np.linspace(0.005, 0.995, 199)
     hazards = np.quantile(draws, probabilities)
-
-    def gap(posterior: Beta | Gamma) -> float:
-        return float(max(abs(posterior.below(h) - p) for h, p in zip(hazards, probabilities, strict=True)))
-
-    best = min(_candidates(draws, is_rate), key=gap)
-    return Inherited(best, gap(best))
+    return float(max(abs(fitted.below(h) - p) for h, p in zip(hazards, probabilities, strict=True)))
 
 
 def _candidates(draws: Array, is_rate: bool) -> Iterator[Beta | Gamma]:

@@ -19,11 +19,12 @@ from relcli.engine.sampler.normals import MOST_CORRELATED
 from relcli.engine.sampler.target import Target
 from relcli.errors import InputError, Problem, UntrustworthyError
 from relcli.model.evidence import Evidence
-from relcli.model.graph import Node, Program, Unknown, in_order
+from relcli.model.graph import Node, Program, Unknown, in_order, unknown_of
 from relcli.model.likelihood.sorting import likelihood_of
 from relcli.model.likelihood.terms import Anchor, Guard, Planned, Term
 from relcli.model.operations import Operation
 from relcli.model.priors.base import ClosedForm, ImproperError, Prior
+from relcli.model.priors.dirichlet import Dirichlet, Share
 from relcli.model.priors.lots import Lot
 from relcli.model.quantities import Quantities
 from relcli.numerics.arrays import Array
@@ -237,6 +238,9 @@ class Factors:
 
     def closed_form(self, node: Node) -> tuple[ClosedForm, float] | None:
         """(the distribution of h, c) if the node is c·h and its posterior needs no sampling."""
+        if isinstance(node.operation, Share) and (unknown := unknown_of(node.inputs[0])):
+            assert isinstance(unknown.prior, Dirichlet)
+            return None if unknown in self._cluster_of else (unknown.prior.marginal(node.operation.index), 1.0)
         linear = node.linear
         base = linear and self.exact_posterior(linear[0])
         return (base, linear[1]) if linear and base else None

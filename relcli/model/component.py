@@ -1,6 +1,7 @@
 """One unit of a study."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from relcli.errors import NOWHERE, Location
 from relcli.model.common_cause import CommonCause
@@ -8,6 +9,7 @@ from relcli.model.families.base import Family
 from relcli.model.mission import Usage
 from relcli.model.priors.base import Prior
 from relcli.model.segments import Target
+from relcli.model.structure.formula import Event
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +34,13 @@ class Component:
     def type(self) -> str:
         return self.same_as or self.name
 
-    @property
+    @cached_property
+    def shared_events(self) -> tuple[tuple[Event, ...], ...]:
+        """For each of its copies, the common events that strike it. One entry, if that is the same for all."""
+        return self.common_cause.shared_events(self.name, self.type) if self.common_cause else ()
+
+    @cached_property
     def targets(self) -> tuple[Target, ...]:
-        """What can fail it: itself, and any common event."""
-        return (Target(self.name), Target(self.type, True)) if self.common_cause else (Target(self.name),)
+        """What can fail it: itself, and then any common events."""
+        common = (event.target for events in self.shared_events for event in events)
+        return (Target(self.name), *dict.fromkeys(common))

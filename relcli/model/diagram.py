@@ -29,44 +29,66 @@ class Copies:
 
 @dataclass(frozen=True)
 class Standby:
-    """`need` units of an exponential component run; the rest wait, failing at `dormant` times the rate."""
+    """`need` copies of a component, or of a series, run; the rest wait, failing at `dormant` times the rate."""
 
     count: int
     need: int
-    unit: str
+    member: "Block"
     dormant: float = 0.0
     switch: str | float = 1.0
 
 
 @dataclass(frozen=True)
+class Succession:
+    """Standby of unlike members, each a component or a series. One runs, and the next starts when it fails."""
+
+    members: "tuple[Block, ...]"
+    switch: str | float = 1.0
+
+
+@dataclass(frozen=True)
 class Network:
-    """One-way links between names, from START to END."""
+    """One-way links between blocks and junctions, from START to END. Blocks that are equal are one node."""
 
-    links: tuple[tuple[str, str], ...]
+    links: "tuple[tuple[Block, Block], ...]"
+    junctions: tuple[str, ...] = ()  # nodes that cannot fail
+
+    @property
+    def members(self) -> "tuple[Block, ...]":
+        nodes = dict.fromkeys(node for link in self.links for node in link)
+        return tuple(node for node in nodes if node not in (START, END, *self.junctions))
 
 
-Block: TypeAlias = str | AtLeast | Copies | Standby | Network
+Block: TypeAlias = str | AtLeast | Copies | Standby | Succession | Network
 NOTHING = AtLeast(0, ())  # what a segment needs if it has no `needs`
 
 
 def mentions(block: Block, units: int = 1, copied: bool = False) -> Iterator[tuple[str, int, bool]]:
-    """Each name in a block, how many units it stands for there, and whether it is copied or a switch."""
+    """Each name in a block, how many units it stands for there, and whether it is copied or in standby."""
     match block:
         case str():
             yield block, units, copied
-        case AtLeast():
+        case AtLeast() | Network():
             for member in block.members:
                 yield from mentions(member, units, copied)
         case Copies():
             yield from mentions(block.member, units * block.count, True)
         case Standby():
-            yield block.unit, units * block.count, True
-            if isinstance(block.switch, str):
-                yield block.switch, units, True
-        case Network():
-            for name in dict.fromkeys(name for link in block.links for name in link):
-                if name not in (START, END):
-                    yield name, units, copied
+            yield from mentions(block.member, units * block.count, True)
+            yield from ((name, units, True) for name in switch_of(block))
+        case Succession():
+            for member in members_of(block):
+                yield from mentions(member, units, True)
+
+
+def switch_of(block: Standby | Succession) -> tuple[str, ...]:
+    """Its switch, if that is a component."""
+    return (block.switch,) if isinstance(block.switch, str) else ()
+
+
+def in_turn(block: Standby | Succession) -> tuple[Block, ...]:
+    """Its members without the switch, and with copies as one."""
+    return (block.member,) if isinstance(block, Standby) else block.members
 
 
 def members_of(block: Block) -> tuple[Block, ...]:
@@ -74,12 +96,12 @@ def members_of(block: Block) -> tuple[Block, ...]:
     match block:
         case str():
             return ()
-        case AtLeast():
+        case AtLeast() | Network():
             return block.members
         case Copies():
             return (block.member,)
-        case Standby() | Network():
-            return tuple(name for name, _, _ in mentions(block))
+        case Standby() | Succession():
+            return (*in_turn(block), *switch_of(block))
 
 
 def kind_of(block: Block) -> str:
@@ -93,6 +115,8 @@ def kind_of(block: Block) -> str:
             return f"{'all' if need == count else need} of {count} copies"
         case Standby(count, need, _, dormant):
             return f"{need} of {count}, {'warm' if dormant else 'cold'} standby"
+        case Succession():
+            return "standby"
         case Network():
             return "network"
         case str():
@@ -106,9 +130,11 @@ def describe_block(block: Block) -> str:
         case Copies():
             inside = describe_block(block.member)
         case Standby():
-            inside = f"{block.unit}, dormant {block.dormant:g}, switch {block.switch}"
+            inside = f"{describe_block(block.member)}, dormant {block.dormant:g}, switch {block.switch}"
+        case Succession():
+            inside = f"{' then '.join(map(describe_block, block.members))}, switch {block.switch}"
         case Network():
-            inside = ", ".join(f"{source} > {target}" for source, target in block.links)
+            inside = ", ".join(" > ".join(map(describe_block, link)) for link in block.links)
         case str():
             return block
     return f"{kind_of(block)} ({inside})"
@@ -187,7 +213,7 @@ class Diagram:
         return units
 
     def copied(self, name: str) -> frozenset[str]:
-        """The names within a block that stand under `copies` or serve as a switch."""
+        """The names within a block that stand under `copies` or in standby, or serve as a switch."""
         if name not in self._copied:
             inside = (self.below(name) | {name}) & self.blocks.keys()
             tops = {member for block in inside for member, _, copied in mentions(self.blocks[block]) if copied}
@@ -208,14 +234,30 @@ class Diagram:
             self._listed[name] = found
         return self._listed[name]
 
-    def standby_blocks(self, name: str) -> Iterator[Standby]:
+    def standby_blocks(self, name: str) -> Iterator[Standby | Succession]:
         """Within a block, at any depth."""
-        pending = [self.blocks[inner] for inner in sorted(({name} | self.below(name)) & self.blocks.keys())]
-        while pending:
-            block = pending.pop()
-            pending += members_of(block)
-            if isinstance(block, Standby):
-                yield block
+        for inner in sorted(({name} | self.below(name)) & self.blocks.keys()):
+            yield from standby_within(self.blocks[inner])
+
+    def names_in(self, *blocks: Block) -> set[str]:
+        """At any depth."""
+        names = {name for block in blocks for name, _, _ in mentions(block)}
+        return names.union(*map(self.below, names))
+
+    def components_in(self, *blocks: Block) -> list[str]:
+        return sorted(self.names_in(*blocks) - self.blocks.keys())
+
+    def is_a_series(self, block: Block) -> bool:
+        """Whether it is a component, or has only series down to its components."""
+        match block:
+            case str():
+                return block not in self.blocks or self.is_a_series(self.blocks[block])
+            case AtLeast():
+                return block.need == len(block.members) and all(map(self.is_a_series, block.members))
+            case Copies():
+                return block.need == block.count and self.is_a_series(block.member)
+            case Standby() | Succession() | Network():
+                return False
 
     def is_self_contained(self, name: str) -> bool:
         """Whether the system reaches what lies beneath this block only through it."""
@@ -254,9 +296,17 @@ class Diagram:
         return {}
 
 
-def reached(links: tuple[tuple[str, str], ...], origin: str) -> list[str]:
-    """The names that links lead to from `origin`, breadth first: an order that keeps a decision diagram small."""
-    targets: dict[str, list[str]] = {}
+def standby_within(block: Block) -> Iterator[Standby | Succession]:
+    """In a definition, without following its names."""
+    if isinstance(block, Standby | Succession):
+        yield block
+    for member in members_of(block):
+        yield from standby_within(member)
+
+
+def reached(links: tuple[tuple[Block, Block], ...], origin: Block) -> list[Block]:
+    """The nodes that links lead to from `origin`, breadth first: an order that keeps a decision diagram small."""
+    targets: dict[Block, list[Block]] = {}
     for source, target in links:
         targets.setdefault(source, []).append(target)
     order, seen = [origin], {origin}

@@ -137,12 +137,12 @@ class Mission:
         is_switch = legs and targets[0] in legs[0].segment.switches
         return [self.only(leg) for leg in (legs[:1] if is_switch else legs)]
 
-    def exposure(self, unit: Unit, is_common: bool = False) -> Exposure:
-        """Of a unit, or of the common event of its type. Over legs it is their sum, whatever their conditions."""
-        usage, target = unit.usage, Target(unit.name, is_common)
+    def exposure(self, unit: Unit, target: Target | None = None) -> Exposure:
+        """Of a unit, or of a common event of its type. Over legs it is their sum, whatever their conditions."""
+        usage, target = unit.usage, target or Target(unit.name)
         age = usage.age if self.age is None else self.age
         if self.legs:
-            parts = [leg.exposure(unit, is_common) for leg in self.wearing(target)]
+            parts = [leg.exposure(unit, target) for leg in self.wearing(target)]
             return Exposure(sum(p.time for p in parts), age, sum(p.demands for p in parts), self.conditions)
         duty, demands = (1.0, 1.0) if self.is_bench_test else (usage.duty, usage.demands)
         if self.segment:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relcli.model.diagram import SYSTEM
+from relcli.model.diagram import SYSTEM, Standby
 from relcli.model.hazard import failure_probability
 from relcli.model.operations import Operation
 from relcli.model.priors.conjugate import Gamma
@@ -30,13 +30,15 @@ def events_at_risk(study: Study) -> dict[str, dict[Event, float]]:
 
     Until the first failure, a spare waits.
     """
-    waiting = {
-        b.unit: (b.need + b.dormant * (b.count - b.need)) / b.count for b in study.diagram.standby_blocks(SYSTEM)
-    }
-    counts, found = study.diagram.units(SYSTEM), defaultdict[str, dict[Event, float]](dict)
-    is_alone = study.diagram.resolve(SYSTEM) in study.components
+    diagram, waiting = study.diagram, dict[str, float]()
+    for block in diagram.standby_blocks(SYSTEM):
+        if isinstance(block, Standby):
+            share = (block.need + block.dormant * (block.count - block.need)) / block.count
+            waiting |= dict.fromkeys(diagram.components_in(block.member), share)
+    counts, found = diagram.units(SYSTEM), defaultdict[str, dict[Event, float]](dict)
+    is_alone = diagram.resolve(SYSTEM) in study.components
     for unit in study.members(SYSTEM):
-        model = None if is_alone else unit.common_cause
-        for event in model.decompose(unit.name, unit.type) if model else [Event(unit.name)]:
-            found[unit.type][event] = 1 if event.is_shared else counts[unit.name] * waiting.get(unit.name, 1)
+        shared = () if is_alone else unit.shared_events
+        found[unit.type] |= {event: 1 for events in shared for event in events}
+        found[unit.type][Event(unit.name, "own" if shared else "")] = counts[unit.name] * waiting.get(unit.name, 1)
     return dict(found)

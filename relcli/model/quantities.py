@@ -14,11 +14,11 @@ from relcli.model.mean_life import MeanLife
 from relcli.model.mission import Mission
 from relcli.model.operations import Divide, Mixed
 from relcli.model.records import Record
-from relcli.model.segments import Target
+from relcli.model.standby.nodes import hazard_in_turn
 from relcli.model.structure.checks import Check
-from relcli.model.structure.formula import FAILS, WORKS, Event, Formula, Known, Lasts, Paths, Suffices
+from relcli.model.structure.formula import FAILS, WORKS, Event, Formula, InTurn, Known, Lasts, Paths, Suffices
 from relcli.model.structure.gates import Gate, KOutOfN, Spares
-from relcli.model.structure.logic import shared_logic
+from relcli.model.structure.logic import Logic, shared_logic
 from relcli.model.study import Study
 from relcli.model.units import Units
 from relcli.numerics.arrays import Array
@@ -29,18 +29,20 @@ def absent_from(record: Record) -> dict[str, Formula]:
     return {name: WORKS if works else FAILS for name, works in record.seen.forced.items()}
 
 
+def logic_of(study: Study) -> Logic:
+    units = study.components.values()
+    events = tuple((unit.name, unit.shared_events) for unit in units if unit.shared_events)
+    constant_rates = frozenset(unit.name for unit in units if unit.family.has_constant_rate)
+    return shared_logic(study.diagram, events, constant_rates, tuple(study.places.items()))
+
+
 class Quantities(Units):
     def __init__(self, study: Study, cells: int = CELLS[0], pilot: Mapping[str, Array] | None = None) -> None:
         super().__init__(study)
         self.cells = cells  # how finely its lifetimes are to be tabulated
         self.pilot = pilot or {}  # draws of unknowns, by their keys, at which tables over conditions are to be exact
         self.certain = Constant(0.0)  # the hazard of what cannot fail
-        events = tuple(
-            (unit.name, unit.common_cause.decompose(unit.name, unit.type))
-            for unit in study.components.values()
-            if unit.common_cause
-        )
-        self.logic = shared_logic(study.diagram, events, tuple(study.places.items()))
+        self.logic = logic_of(study)
 
     def asking(self, study: Study) -> "Quantities":
         """With the same nodes, for a study that differs only in its mission and in its requirements."""
@@ -68,7 +70,7 @@ class Quantities(Units):
         if not (mission.legs and unit and unit.common_cause):
             return False
         legs, kind = mission.wearing(*unit.targets), self.study.components[unit.type]
-        exposures = ((leg.exposure(unit), leg.exposure(kind, is_common=True)) for leg in legs)
+        exposures = ((leg.exposure(unit), leg.exposure(kind, common)) for leg in legs for common in unit.targets[1:])
         return any((own.time, own.demands) != (common.time, common.demands) for own, common in exposures)
 
     def in_leg(self, mission: Mission, checks: Sequence[Check]) -> Node:
@@ -115,7 +117,7 @@ class Quantities(Units):
         if (tree, mission) not in self._nodes:
             match operator := tree.operator:
                 case Event():
-                    node = self._event(operator, mission)
+                    node = self.of_event(operator, mission)
                 case Known():
                     node = Constant(operator.hazard)
                 case Lasts(unit, since, until):
@@ -128,6 +130,8 @@ class Quantities(Units):
                     if mission.legs and isinstance(operator, Spares):
                         members = self._standby_by_leg(tree, mission) or members
                     node = self.once((operator, members), lambda: operator.node(members))
+                case InTurn():
+                    node = hazard_in_turn(self, tree, mission)
                 case Paths():
                     raise TypeError("a tree has a decision diagram in place of each network")
             self._nodes[tree, mission] = node
@@ -141,8 +145,7 @@ class Quantities(Units):
     def _standby_by_leg(self, tree: Formula, mission: Mission) -> tuple[Node, ...]:
         """The unit's and the switch's hazards in each leg that it runs in; or one pair, if the switch is alike."""
         unit, switch = tree.members
-        (event,) = unit.events()
-        legs = mission.wearing(Target(event.name))
+        legs = mission.wearing(*(event.target for event in unit.events()))
         switches = [self.of_tree(switch, leg) for leg in legs]
         if switches and (len(set(switches)) == 1 or not switch.support):
             return self.of_tree(unit, mission), switches[0]
@@ -173,7 +176,7 @@ class Quantities(Units):
         """Of a series, at the start of a mission that is one unit of time long."""
 
         def of_event(event: Event, count: int) -> Node:
-            exposure = mission.exposure(self.study.components[event.name], event.is_shared)
+            exposure = mission.exposure(self.study.components[event.name], event.target)
             return scale(self.intensity(event, mission, Constant(exposure.age)), count * exposure.time)
 
         events = self.logic.works(name).events_in_series()
@@ -194,7 +197,7 @@ class Quantities(Units):
             if isinstance(event := formula.operator, Event):
                 unit = self.study.components[event.name]
                 exposure = self.study.exposure(unit, mission)
-                parameters, factor = self._of_event(event, exposure.conditions)
+                parameters, factor = self._parameters_of(event, exposure.conditions)
                 if not factor and (life := unit.family.mean_life(parameters)):
                     return scale(life, 1 / exposure.time)
             clock = Node()

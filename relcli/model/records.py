@@ -294,16 +294,24 @@ class RepairTimes(_Test):
     repair: str  # whose `repair` they bear on
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Multiplicities(_Test):
+    """Of a type. With no count of demands or time, they tell only how its failures divide, and are no `Record`."""
+
+    events: tuple[int, ...] = field(compare=False)  # that failed one unit, two units, and so on
+
+
 # Unions and not a base class, so that mypy finds every place that a new kind must be handled.
 Counted: TypeAlias = Trials | TimeOnTest
 Record: TypeAlias = Trials | TimeOnTest | Lifetimes | Readings
+SideRecord: TypeAlias = RepairTimes | Multiplicities
 
 
 def rise_and_fall(times: Sequence[float]) -> bool:
     return {-1, 1} <= {(later > earlier) - (later < earlier) for earlier, later in pairwise(times)}
 
 
-def latest_day(records: Sequence[Record | RepairTimes]) -> int:
+def latest_day(records: Sequence[Record | SideRecord]) -> int:
     return max((record.day or 0 for record in records), default=0)
 
 

@@ -19,6 +19,7 @@ class Target(NamedTuple):
 
     name: str
     is_common: bool = False
+    among: tuple[str, ...] = ()  # the units of a common event that strikes only some
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -29,7 +30,7 @@ class Segment:
     duties: Mapping[Target, float] = field(repr=False)  # above 0
     demands: Mapping[Target, float] = field(repr=False)  # above 0
     readings: frozenset[Target] = field(repr=False)  # taken at its end
-    switches: frozenset[Target] = field(repr=False)  # of standby: their `demands` do not add up over segments
+    switches: frozenset[Target] = field(repr=False)  # of standby, and starters: their `demands` do not add up
     stated: Mapping[str, Mapping[str, float]] = field(repr=False)  # its `duty` and `demands`, by block
     where: Location = field(default=NOWHERE, repr=False)
 

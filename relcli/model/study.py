@@ -17,9 +17,9 @@ from relcli.model.mission import Conditions, Exposure, Mission, Setting
 from relcli.model.phases import Change, Phase, phases_begun
 from relcli.model.priors.base import Prior
 from relcli.model.priors.population import Population
-from relcli.model.records import Opinion, Record, RepairTimes, TimeOnTest, latest_day
+from relcli.model.records import Multiplicities, Opinion, Record, SideRecord, TimeOnTest, latest_day
 from relcli.model.repair import Maintenance
-from relcli.model.segments import Segment
+from relcli.model.segments import Segment, Target
 from relcli.model.warnings import Acceptance
 
 # The sensitivity variants that every study has, beside its own prior sets.
@@ -56,6 +56,7 @@ class Study:
     segments: Mapping[str, Segment] = field(default_factory=dict)
     records: tuple[Record, ...] = ()
     opinions: tuple[Opinion, ...] = ()
+    multiplicities: tuple[Multiplicities, ...] = ()
     phases: tuple[Phase, ...] = ()
     left_ahead: tuple[str, ...] = ()  # the phases that are still to come, and that it stops before
     histories: Mapping[tuple[str, int], History] = field(default_factory=dict)  # by type, and its design's phase
@@ -238,9 +239,9 @@ class Study:
         latest = {name: latest_lot(name, records) for name, records in of_lots.items() if records}
         return replace(self, effects=replace(self.effects, latest=latest))
 
-    def run_of(self, record: Record, unit: Component, is_common: bool = False) -> tuple[float, float]:
+    def run_of(self, record: Record, unit: Component, target: Target | None = None) -> tuple[float, float]:
         """A unit's running time at the start of a record, and what the record adds to it."""
-        running = self.mission_of(record, record.longest).exposure(unit, is_common).time
+        running = self.mission_of(record, record.longest).exposure(unit, target).time
         meter = record.meter.start / record.time if isinstance(record, TimeOnTest) and record.meter and running else 0
         return record.age + running * meter, running
 
@@ -269,9 +270,9 @@ class Study:
         mission = mission if self.runs(block) or mission.legs else mission.at(0.0)
         return mission if self.ages(block) else replace(mission, age=0.0)
 
-    def exposure(self, unit: Component, mission: Mission | None = None, is_common: bool = False) -> Exposure:
-        """What a unit, or the common event of its type, goes through; by default in the study's mission."""
-        return self.as_it_matters(unit.name, mission or self.mission).exposure(unit, is_common)
+    def exposure(self, unit: Component, mission: Mission | None = None, target: Target | None = None) -> Exposure:
+        """What a unit, or a common event of its type, goes through; by default in the study's mission."""
+        return self.as_it_matters(unit.name, mission or self.mission).exposure(unit, target)
 
     def own_time(self, block: str, mission: Mission | None = None) -> float:
         """A mission's length on a block's own clock, which for a component is its operating time."""
@@ -280,18 +281,15 @@ class Study:
 
     def through(self, phase: int) -> "Study":
         """The study as it stood at the end of a phase; for −1, before the first."""
-        records = tuple(record for record in self.records if record.phase <= phase)
-        maintenance = self.maintenance.keeping(lambda record: record.phase <= phase)
+        kept = self.keeping(lambda record: record.phase <= phase)
         return (
             replace(
-                self,
+                kept,
                 mission=replace(self.mission, conditions=replace(self.mission.conditions, phase=max(phase, 0))),
                 phases=self.phases[: phase + 1],
                 left_ahead=tuple(each.name for each in self.phases[max(phase + 1, phases_begun(self.phases)) :]),
-                records=records,
                 opinions=tuple(opinion for opinion in self.opinions if opinion.imagined.phase <= phase),
-                maintenance=maintenance,
-                latest_day=latest_day([*records, *maintenance.records]),
+                latest_day=latest_day(kept.every_record),
             )
             .with_latest_lots()
             .with_ages_reached()
@@ -310,13 +308,21 @@ class Study:
         return self.as_of.toordinal() if self.as_of else self.latest_day
 
     @property
-    def has_records(self) -> bool:
-        return bool(self.records or self.maintenance.records)
+    def every_record(self) -> tuple[Record | SideRecord, ...]:
+        return (*self.records, *self.maintenance.records, *self.multiplicities)
+
+    def keeping(self, is_kept: Callable[[Record | SideRecord], bool]) -> "Study":
+        return replace(
+            self,
+            records=tuple(filter(is_kept, self.records)),
+            maintenance=self.maintenance.keeping(is_kept),
+            multiplicities=tuple(filter(is_kept, self.multiplicities)),
+        )
 
     def before_testing(self) -> "Study":
-        return replace(self, records=(), maintenance=replace(self.maintenance, records=()))
+        return self.keeping(lambda _: False)
 
-    def weight(self, record: Record | RepairTimes) -> float:
+    def weight(self, record: Record | SideRecord) -> float:
         """The power to which a record's likelihood is raised."""
         weight = record.relevance
         for phase in self.phases[record.phase + 1 :]:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from relcli.errors import Location
 from relcli.model.component import Component
 from relcli.model.diagram import SYSTEM
@@ -16,6 +18,7 @@ from relcli.model.mission import Conditions, Exposure, Mission
 from relcli.model.operations import Add, AmongTheSound, Divide, Multiply, Operation, Since, ToFailureProbability
 from relcli.model.priors.base import Prior
 from relcli.model.priors.conjugate import UNIFORM_SYSTEM, Gamma
+from relcli.model.priors.dirichlet import Dirichlet
 from relcli.model.priors.lots import Lot, Spread
 from relcli.model.projection import LUCK, LeftIfFound, events_at_risk
 from relcli.model.records import Readings
@@ -23,6 +26,7 @@ from relcli.model.repair import Repair, pooled_times
 from relcli.model.segments import Target
 from relcli.model.structure.formula import Event
 from relcli.model.study import Study
+from relcli.numerics.arrays import Array
 
 
 class Design(NamedTuple):
@@ -47,6 +51,12 @@ class Owner(NamedTuple):
         """Names its stream of random numbers. Another text would give every seed other draws."""
         parts = (None if self.role == "design" else self.role, self.name, self.phase, self.effect)
         return repr(tuple(part for part in parts if part is not None))
+
+
+def events_counted(study: Study, kind: str) -> Array:
+    """How many failed one unit of a type, two, and so on; each at its record's weight."""
+    counts = (study.weight(record) * np.array(record.events) for record in study.multiplicities if record.of == kind)
+    return sum(counts, np.zeros(1))
 
 
 class Units:
@@ -131,8 +141,10 @@ class Units:
         """The parameters of the common-cause model of a component's type."""
         kind = self.study.components[self.study.components[name].type]
         assert kind.common_cause
-        label = f"{kind.name} (common cause)"
-        return self._declare(Owner("common cause", kind.name), label, kind.common_cause.prior, kind.where)
+        owner, prior = Owner("common cause", kind.name), kind.common_cause.prior
+        if owner not in self._nodes and isinstance(prior, Dirichlet):
+            prior = prior.given(events_counted(self.study, kind.name))
+        return self._declare(owner, f"{kind.name} (common cause)", prior, kind.where)
 
     def defective(self, name: str, phase: int | None = None) -> Node:
         """−ln of the share of a design's units that can fail."""
@@ -192,7 +204,7 @@ class Units:
         mission = mission.at(1.0) if tests.is_timed else mission
         at_risk = self._at_risk[kind].items()
         return self.once(
-            (kind, mission), lambda: total([scale(self._event(e, mission), n * tests.amount) for e, n in at_risk])
+            (kind, mission), lambda: total([scale(self.of_event(e, mission), n * tests.amount) for e, n in at_risk])
         )
 
     @cached_property
@@ -208,29 +220,29 @@ class Units:
             self._unit_counts[phase] = max(sum(units[name] for name in sharing), 1)
         return self._unit_counts[phase]
 
-    def _event(self, event: Event, mission: Mission) -> Node:
+    def of_event(self, event: Event, mission: Mission) -> Node:
         if mission.clock and mission.since:
-            end, start = (self._event(event, mission.over(clock)) for clock in (mission.clock, mission.since))
+            end, start = (self.of_event(event, mission.over(clock)) for clock in (mission.clock, mission.since))
             return self.once((Since(), end, start), lambda: apply(Since(), end, start))
         unit = self.study.components[event.name]
         if mission.legs and unit.family.has_one_parameter:
             # With no memory, a unit's hazards add up.
-            parts = [self._event(event, leg) for leg in mission.wearing(Target(event.name, event.is_shared))]
+            parts = [self.of_event(event, leg) for leg in mission.wearing(event.target)]
             return self.once((Add(), *parts), lambda: total(parts))
-        exposure = (self._aged if mission.legs else self.study.exposure)(unit, mission, event.is_shared)
+        exposure = (self._aged if mission.legs else self.study.exposure)(unit, mission, event.target)
 
         def make() -> Node:
             if unit.family.fails_in_running and not exposure.time and (mission.legs or mission.segment):
                 return Constant(0.0)
-            parameters, factor = self._of_event(event, exposure.conditions)
+            parameters, factor = self._parameters_of(event, exposure.conditions)
             if unit.defective:
                 return unit.family.with_factor(self._of_any_unit(unit, parameters, exposure), factor)
             return unit.family.hazard(parameters, exposure, factor)
 
         # Units of one type that go through the same have the same hazard.
-        return self.once((replace(event, name=unit.type, copy=()), exposure), make)
+        return self.once((replace(event, name=unit.type, copy=(), among=()), exposure), make)
 
-    def _of_event(self, event: Event, conditions: Conditions) -> tuple[Node, Node | None]:
+    def _parameters_of(self, event: Event, conditions: Conditions) -> tuple[Node, Node | None]:
         """Its unit's parameters, and the factor that fixes and common causes put on its failures."""
         (parameters, factor), share = self._in_service(event.name, conditions), self.share(event)
         return parameters, self._times(factor, share) if share else factor
@@ -238,13 +250,13 @@ class Units:
     def intensity(self, event: Event, mission: Mission, age: Node) -> Node:
         """In its unit's operating time, at an age."""
         unit = self.study.components[event.name]
-        parameters, factor = self._of_event(event, self.study.exposure(unit, mission).conditions)
+        parameters, factor = self._parameters_of(event, self.study.exposure(unit, mission).conditions)
         return unit.family.with_factor(unit.family.intensity(parameters, age), factor)
 
     def expected(self, event: Event, mission: Mission, start: Node, length: Node) -> Node:
         """Its failures in a stretch of its unit's age."""
         unit = self.study.components[event.name]
-        parameters, factor = self._of_event(event, self.study.exposure(unit, mission).conditions)
+        parameters, factor = self._parameters_of(event, self.study.exposure(unit, mission).conditions)
         return unit.family.with_factor(unit.family.expected(parameters, start, length), factor)
 
     def _of_any_unit(self, unit: Component, parameters: Node, exposure: Exposure) -> Node:
@@ -253,10 +265,10 @@ class Units:
         share = self.defective(unit.name, exposure.conditions.phase)
         return apply(AmongTheSound(), share, before, unit.family.hazard(parameters, exposure))
 
-    def _aged(self, unit: Component, mission: Mission, is_common: bool) -> Exposure:
+    def _aged(self, unit: Component, mission: Mission, target: Target) -> Exposure:
         """One exposure for all the legs. Each adds to the unit's clock at the pace of its own conditions."""
-        study, whole = self.study, self.study.exposure(unit, mission, is_common)
-        legs = [study.exposure(unit, leg, is_common) for leg in mission.wearing(Target(unit.name, is_common))]
+        study, whole = self.study, self.study.exposure(unit, mission, target)
+        legs = [study.exposure(unit, leg, target) for leg in mission.wearing(target)]
         # Its age is on the clock of the mission's conditions. For a new unit any will do.
         conditions = legs[0].conditions if legs and not whole.age else whole.conditions
         if all(leg.conditions == conditions and not leg.clock for leg in legs):

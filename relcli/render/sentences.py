@@ -192,7 +192,7 @@ def system_availability(assessment: Assessment) -> list[Paragraph]:
 def dating(study: Study) -> list[Paragraph]:
     """What dates did to the records, if anything."""
     said = [f"This is as of {study.as_of}: later records are left out."] if study.as_of else []
-    if study.half_life and study.has_records:
+    if study.half_life and study.every_record:
         months, present = study.half_life / _DAYS_IN_A_MONTH, date.fromordinal(study.present)
         count, unit = (round(months), "month") if math.isclose(months, round(months)) else (study.half_life, "day")
         since = "then" if study.as_of else f"the latest, of {present}"

@@ -80,6 +80,14 @@ class ShareJson(Json):
     posterior: SummaryJson = Field(description="After them.")
 
 
+class GroupCauseJson(Json):
+    """The common causes of a type with `alpha` or `mgl`."""
+
+    alpha: list[ShareJson] = Field(description="The shares of events that fail one unit, two units, and so on.")
+    staggered: bool = Field(description="Whether they are for staggered tests, as those that `mgl` gives are.")
+    mgl: list[float] | None = Field(description="The multiple Greek letters, if it was stated so.")
+
+
 class MixturePartJson(Json):
     distribution: str = Field(description="The part's prior.")
     prior_share: float = Field(description="Its share as stated.")
@@ -135,7 +143,7 @@ class ComponentJson(BlockJson):
     )
     mixture: list[MixturePartJson] = Field(description="The parts of a mixture prior.")
     fix_effectiveness: dict[str, ShareJson] = Field(description="Of each fix, by its phase.")
-    common_cause: ShareJson | None = Field(description="The beta factor.")
+    common_cause: ShareJson | GroupCauseJson | None = Field(description="The beta factor, or the alpha factors.")
     defective: ShareJson | None = Field(description="The share of its units that can fail.")
     age: float = Field(description="The operating time behind it when the mission starts.")
     failures: float = Field(description="In any record, that are surely of its type.")

@@ -15,7 +15,7 @@ from relcli.model.likelihood.sorting import likelihood_of
 from relcli.model.mission import Conditions, Mission
 from relcli.model.phases import Phase, phases_begun
 from relcli.model.quantities import Quantities
-from relcli.model.records import Opinion, Record, RepairTimes, latest_day
+from relcli.model.records import Multiplicities, Opinion, Record, RepairTimes, SideRecord, latest_day
 from relcli.model.repair import Maintenance
 from relcli.model.segments import Leg
 from relcli.model.study import Study
@@ -29,6 +29,7 @@ from relcli.study.reading.words import did_you_mean
 from relcli.study.sections import programme
 from relcli.study.sections.blocks import read_diagram
 from relcli.study.sections.calendar import Calendar, read_half_life
+from relcli.study.sections.common_causes import form_groups
 from relcli.study.sections.components import ComponentSpec, Parts, read_parts
 from relcli.study.sections.conditions import Values
 from relcli.study.sections.records import RecordReader
@@ -68,7 +69,9 @@ def load_study(
             raise InputError(reading.problems)
         mission = mission.flying(read_legs(segments, parts.components, diagram, values))
         # A prior may depend on how long its unit runs, which only the segments say.
-        parts = parts if reading.problems else read_parts(components, populations, list(requirements), mission)
+        if not reading.problems:
+            parts = read_parts(components, populations, list(requirements), mission)
+            form_groups(diagram, parts.components, definitions)
     inherited = _inherited_phase(layers)
     in_system = [parts.components[name] for name in diagram.components(SYSTEM)] if diagram and diagram_is_sound else []
     listed = [item for layer in layers.layers for item in layer.items(lambda study: study.phases)]
@@ -88,8 +91,9 @@ def load_study(
     )
     before = len(reading.problems)
     entries, reports, files = _records(layers, reader)
-    tests = [entry for entry in entries if not isinstance(entry, RepairTimes)]
+    tests = [entry for entry in entries if not isinstance(entry, SideRecord)]
     repairs = tuple(entry for entry in entries if isinstance(entry, RepairTimes) and calendar.keeps(entry))
+    counted = tuple(entry for entry in entries if isinstance(entry, Multiplicities) and calendar.keeps(entry))
     records_are_sound = len(reading.problems) == before and phases is not None
     records = tuple(test for test in tests if not isinstance(test, Opinion) and calendar.keeps(test))
     prior_sets = programme.read_prior_sets(layers.entries(lambda study: study.prior_sets), parts)
@@ -111,10 +115,11 @@ def load_study(
         segments={leg.name: leg.segment for leg in mission.legs},
         records=records,
         opinions=tuple(test for test in tests if isinstance(test, Opinion) and calendar.keeps(test.imagined)),
+        multiplicities=counted,
         phases=tuple(phases or ()),
         as_of=as_of,
         half_life=calendar.half_life,
-        latest_day=latest_day([*records, *repairs]),
+        latest_day=latest_day([*records, *repairs, *counted]),
         requirements=tuple(requirements),
         prior_sets=prior_sets,
         populations={name: population for name, population in parts.populations.items() if population},
@@ -259,8 +264,8 @@ def _inherited_phase(layers: Layers) -> Phase | None:
 
 def _records(
     layers: Layers, reader: RecordReader
-) -> tuple[list[Record | Opinion | RepairTimes], list[RecordFile], list[InputFile]]:
-    records: list[Record | Opinion | RepairTimes] = []
+) -> tuple[list[Record | Opinion | SideRecord], list[RecordFile], list[InputFile]]:
+    records: list[Record | Opinion | SideRecord] = []
     entries: set[tuple[str, str]] = set()
     reports: list[RecordFile] = []
     files: list[InputFile] = []

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from relcli.errors import Problem
 from relcli.model.conditions import Mix
-from relcli.model.diagram import SYSTEM
+from relcli.model.diagram import SYSTEM, in_turn
 from relcli.model.metrics import METRICS
 from relcli.model.phases import Phase
 from relcli.model.quantities import Quantities
@@ -38,8 +38,15 @@ def _why_not_projected(study: Study, phase: Phase, is_timed: bool) -> tuple[str,
         if not unit.family.has_constant_rate:
             cause = f"`time` is for a system of components with constant rates, and '{unit.name}' has none."
             return cause, "Give `trials`, each of one mission."
-    for switch in (block.switch for block in study.diagram.standby_blocks(SYSTEM)):
-        if isinstance(switch, str):
+    for block in study.diagram.standby_blocks(SYSTEM):
+        first, *others = study.diagram.components_in(*in_turn(block))
+        if others or not study.components[first].family.has_constant_rate:
+            return (
+                f"In the standby of '{first}' a spare is tried only once another unit has failed, and relcli cannot "
+                "project which types the tests will find.",
+                "Project a study without that block, or make it copies of one exponential component.",
+            )
+        if isinstance(switch := block.switch, str):
             return (
                 f"The switch '{switch}' is tried only once a unit has failed, and relcli cannot project whether the "
                 "tests will find it.",

@@ -27,7 +27,7 @@ from relcli.study.reading.words import did_you_mean
 from relcli.study.sections.components import Parts
 from relcli.study.sections.conditions import Values, check_mixes, check_unchanged, read_condition, read_mission
 from relcli.study.sections.effects import check_conditions, read_effect
-from relcli.study.sections.record_schema import OF_SEGMENTS, RecordSpec
+from relcli.study.sections.record_schema import OF_SEGMENTS, ONLY_IN_THE_STUDY, RecordSpec
 from relcli.study.sections.requirements import past_the_end
 
 _NARROWEST = 1e-6  # range, as a share of its ends
@@ -39,7 +39,7 @@ def read_effects(layers: Layers, parts: Parts, diagram: Diagram | None, blocks: 
     stated, conditions = layers.entries(lambda study: study.conditions), {}
     segments = diagram.segments if diagram else ()
     keys = [key for key in (*RECORD_KEYS, *keys_of(RecordSpec)) if segments or key not in OF_SEGMENTS]
-    keys.remove("repair_times")  # A file's column has another name.
+    keys = [key for key in keys if key not in ONLY_IN_THE_STUDY]
     taken = dict.fromkeys(map(spaced, keys), "a key of a record") if stated else {}
     taken |= dict.fromkeys(map(spaced, blocks if stated else ()), "a block")
     taken |= dict.fromkeys(map(spaced, segments), "a segment")

@@ -9,9 +9,10 @@ import yaml
 
 from relcli.errors import InputError, Location
 from relcli.limits import MAX_COUNT
+from relcli.model.common_cause import AlphaFactors, CommonCause
 from relcli.model.component import Component
 from relcli.model.conditions import Mix
-from relcli.model.diagram import NOTHING, SYSTEM, AtLeast, Block, Copies, Network, Standby
+from relcli.model.diagram import NOTHING, SYSTEM, AtLeast, Block, Copies, Network, Standby, Succession
 from relcli.model.effects import Effect
 from relcli.model.families.base import Family
 from relcli.model.families.catalogue import DISTRIBUTIONS
@@ -26,7 +27,7 @@ from relcli.model.priors.conjugate import Beta
 from relcli.model.priors.mixture import Mixture
 from relcli.model.priors.population import Member, Population
 from relcli.model.priors.scalar import Fixed, Lognormal, LognormalFailureProbability
-from relcli.model.records import Lifetimes, Opinion, Readings, Record, RepairTimes, TimeOnTest, Trials
+from relcli.model.records import Lifetimes, Opinion, Readings, Record, SideRecord, TimeOnTest, Trials
 from relcli.model.repair import Repair
 from relcli.model.segments import Leg
 from relcli.model.study import Requirement, Study
@@ -90,6 +91,7 @@ def study_yaml(study: Study, comments: Mapping[str, Sequence[str]]) -> str:
     tests = [*map(_opinion, study.opinions), *map(_record, study.records)]
     effects, maintenance = study.effects, study.maintenance
     tests += (_entry(record, repair_times=record.times.tolist()) for record in maintenance.records)
+    tests += (_entry(record, multiplicities=record.events) for record in study.multiplicities)
     sections = {
         "name": _yaml(
             name=study.name,
@@ -163,12 +165,20 @@ def _component(study: Study, unit: Component) -> _Block:
         **_options(unit.family),
         **usage,
         prior=_prior(unit.prior, unit.prior_where),
-        common_cause=_prior(unit.common_cause.prior, unit.where) if unit.common_cause else None,
+        common_cause=_common_cause(unit.common_cause, unit.where) if unit.common_cause else None,
         defective=_prior(unit.defective, unit.where) if unit.defective else None,
         repair=_repair(own) if (own := study.maintenance.repairs.get(unit.name)) and own.of == unit.name else None,
         source=unit.source,
         note=unit.note or None,
     )
+
+
+def _common_cause(model: CommonCause, where: Location) -> Any:
+    if not isinstance(model, AlphaFactors):
+        return _prior(model.prior, where)
+    if model.letters:
+        return {"mgl": model.letters}
+    return {"alpha": model.prior.means, "staggered": model.is_staggered or None, "weight": model.prior.weight}
 
 
 def _maintenance(study: Study) -> str | None:
@@ -269,9 +279,11 @@ def _block(block: Block) -> Any:
             return {"copies": block.count, "of": _block(block.member), "need": block.need}
         case Standby():
             standby = {"dormant": block.dormant, "switch": block.switch}
-            return {"copies": block.count, "of": block.unit, "need": block.need, "standby": standby}
+            return {"copies": block.count, "of": _block(block.member), "need": block.need, "standby": standby}
+        case Succession():
+            return {"standby": list(map(_block, block.members)), "switch": None if block.switch == 1 else block.switch}
         case Network():
-            return {"network": block.links}
+            return {"network": [list(map(_block, link)) for link in block.links], "junctions": block.junctions or None}
 
 
 def _segment(study: Study, leg: Leg) -> dict[str, Any]:
@@ -310,7 +322,7 @@ def _opinion(opinion: Opinion) -> dict[str, Any]:
     return _entry(opinion.imagined, opinion=view, duration=opinion.imagined.duration)
 
 
-def _entry(record: Record | RepairTimes, **data: Any) -> dict[str, Any]:
+def _entry(record: Record | SideRecord, **data: Any) -> dict[str, Any]:
     seen = {key: names or None for key, names in record.seen.by_key().items()}
     return {
         "of": record.of,

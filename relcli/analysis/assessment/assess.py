@@ -46,7 +46,7 @@ class Posteriors(NamedTuple):
     @classmethod
     def of(cls, study: Study, settings: Settings) -> "Posteriors":
         after = proper_inference(study, settings)
-        return cls(after, Inference.of(study.before_testing(), settings.seed) if study.has_records else after)
+        return cls(after, Inference.of(study.before_testing(), settings.seed) if study.every_record else after)
 
     def asking(self, study: Study) -> "Posteriors":
         after = self.after.asking(study)

@@ -19,7 +19,7 @@ from relcli.model.metrics import SteadyAvailability
 from relcli.model.operations import Row
 from relcli.model.quantities import Quantities
 from relcli.model.repair import NO_DELAY, Repair
-from relcli.model.structure.formula import Event
+from relcli.model.segments import Target
 
 _DRAWS_FOR_A_RANKING = 4_000
 
@@ -119,7 +119,7 @@ def down_time(inference: Inference, having: Mapping[str, AvailabilityNodes]) -> 
         return None
     block = Availability(inference.quantities, name, study.mission)
     waits = any(study.maintenance.repairs[unit.type].delay != NO_DELAY for unit in timed_members(study, name))
-    causes: list[Cause] = [*dict.fromkeys(block.tree.events())]
+    causes: list[Cause] = [*dict.fromkeys(event.cause for event in block.tree.events())]
     causes += ["delay"] if waits else []
     whole, *rest = block.without(causes)
     lost, savings = gain(whole, inference.quantities.certain), [gain(whole, node) for node in rest]
@@ -129,6 +129,6 @@ def down_time(inference: Inference, having: Mapping[str, AvailabilityNodes]) -> 
     # Shares from the same draws are far more precise than either of their parts.
     shares = dict(zip(causes, (draws.share(node, lost) for node in savings), strict=True))
     ranked = [
-        DownTimeCause(each.name, each.is_shared, share) for each, share in shares.items() if isinstance(each, Event)
+        DownTimeCause(each.name, each.is_common, share) for each, share in shares.items() if isinstance(each, Target)
     ]
     return DownTime(name, tuple(sorted(ranked, key=lambda cause: -cause.share.value)), shares.get("delay"))

@@ -2,15 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple, Self
 
 from relcli.analysis.assessment.effects import moments_of_k
 from relcli.analysis.findings import ComponentResult, MixtureShare, PriorAndPosterior, StatedPrior
 from relcli.engine.inference import Inference
 from relcli.engine.summaries import Marginal, Summary
+from relcli.model.common_cause import AlphaFactors
 from relcli.model.families.base import Fit, Parameter
 from relcli.model.graph import Constant, Node, apply, unknown_of
 from relcli.model.operations import Row
+from relcli.model.priors.dirichlet import Share
 from relcli.model.priors.mixture import Mixture, MixturePosterior, Responsibility
 from relcli.model.quantities import Quantities
 
@@ -28,7 +31,7 @@ class ShareNodes(NamedTuple):
     """A component's probabilities that the records can move, each as minus its logarithm."""
 
     fixes: dict[str, Node]  # the effectiveness of each, by its phase
-    common_cause: Node | None
+    common_cause: list[Node]  # the beta factor, or the alpha factors
     defective: Node | None
 
     @classmethod
@@ -39,13 +42,21 @@ class ShareNodes(NamedTuple):
         unit = study.components[name]
         return cls(
             fixes,
-            quantities.common_cause(name) if unit.common_cause else None,
+            _common_shares(quantities, name),
             quantities.defective(name) if unit.defective else None,
         )
 
     @property
     def nodes(self) -> list[Node]:
-        return [*self.fixes.values(), *filter(None, [self.common_cause, self.defective])]
+        return [*self.fixes.values(), *self.common_cause, *filter(None, [self.defective])]
+
+
+def _common_shares(quantities: Quantities, name: str) -> list[Node]:
+    model = quantities.study.components[name].common_cause
+    if not isinstance(model, AlphaFactors):
+        return [quantities.common_cause(name)] if model else []
+    alphas = quantities.common_cause(name)
+    return [quantities.once((Share(i), alphas), partial(apply, Share(i), alphas)) for i in range(model.size)]
 
 
 @dataclass(frozen=True)
@@ -111,7 +122,7 @@ class ComponentNodes:
         return ComponentResult(
             stated_prior=stated_prior(self.quantities, self.name),
             fixes={phase: moved(node) for phase, node in shares.fixes.items()},
-            common_cause=moved(shares.common_cause) if shares.common_cause else None,
+            common_cause=tuple(map(moved, shares.common_cause)),
             defective=moved(shares.defective) if shares.defective else None,
             mixture=tuple(MixtureShare(part.describe(), stated, after[node].mean()) for part, stated, node in parts),
             parameters={key: p and after[p.node].summary(level, p.moments) for key, p in self.parameters.items()},

@@ -2,20 +2,23 @@
 
 from collections import Counter
 
-from relcli.model.diagram import END, START, SYSTEM, AtLeast, Block, Copies, Network, Standby, mentions, reached
-from relcli.model.structure.formula import Event
+from relcli.model.common_cause import AlphaFactors
+from relcli.model.diagram import END, START, SYSTEM, AtLeast, Block, Copies, Network, Standby, Succession, reached
+from relcli.model.quantities import logic_of
+from relcli.model.segments import Target
+from relcli.model.structure.formula import FAILS, WORKS
 from relcli.model.study import Study
 
 
 def single_points_of_failure(study: Study) -> tuple[str, ...]:
-    named: dict[str, set[Event]] = {}
+    named: dict[str, set[Target]] = {}
 
-    def fatal(block: Block) -> set[Event]:
+    def fatal(block: Block) -> set[Target]:
+        """A common cause is taken to strike all the units of its type."""
         match block:
             case str() if block in study.components:
                 unit = study.components[block]
-                events = unit.common_cause.decompose(unit.name, unit.type) if unit.common_cause else ()
-                return {Event(block), *(event for event in events if event.is_shared)}
+                return {Target(block), *([Target(unit.type, True)] if unit.common_cause else [])}
             case str():
                 if block not in named:
                     named[block] = fatal(study.diagram.blocks[block])
@@ -24,13 +27,14 @@ def single_points_of_failure(study: Study) -> tuple[str, ...]:
                 votes = Counter(fault for member in block.members for fault in fatal(member))
                 return {fault for fault, count in votes.items() if count > len(block.members) - block.need}
             case Copies() | Standby():
-                faults = fatal(block.member if isinstance(block, Copies) else block.unit)
-                return faults if block.need == block.count else {fault for fault in faults if fault.is_shared}
+                return {fault for fault in fatal(block.member) if fault.is_common or block.need == block.count}
+            case Succession():
+                return set.intersection(*map(fatal, block.members))
             case Network():
-                stops: dict[Event, set[str]] = {}
-                for name, _, _ in mentions(block):
-                    for fault in fatal(name):
-                        stops.setdefault(fault, set()).add(name)
+                stops: dict[Target, set[Block]] = {}
+                for member in block.members:
+                    for fault in fatal(member):
+                        stops.setdefault(fault, set()).add(member)
                 return {
                     fault
                     for fault, down in stops.items()
@@ -38,6 +42,19 @@ def single_points_of_failure(study: Study) -> tuple[str, ...]:
                 }
 
     faults = fatal(SYSTEM)
-    units = [name for name in study.components if Event(name) in faults]
-    struck = {fault.name for fault in faults if fault.is_shared} - {study.components[name].type for name in units}
-    return (*units, *(f"common cause of {name}" for name in study.components if name in struck))
+    units = [name for name in study.components if Target(name) in faults]
+    struck = {fault.name for fault in faults if fault.is_common} - {study.components[name].type for name in units}
+    causes = (name for name in study.components if name in struck and _strikes_enough(study, name))
+    return (*units, *(f"common cause of {name}" for name in causes))
+
+
+def _strikes_enough(study: Study, kind: str) -> bool:
+    """Where no event strikes all the units of a type, one that strikes fewer may still fail the system."""
+    model = study.components[kind].common_cause
+    if not isinstance(model, AlphaFactors) or model.prior.means[-1]:
+        return True
+    logic = logic_of(study)
+    system, formulas = logic.works(SYSTEM), logic.formulas
+    spared = {formulas.make(event): WORKS for event in system.events()}
+    struck = (spared | {formulas.make(event): FAILS} for event in system.events() if event.cause == Target(kind, True))
+    return any(logic.tree(formulas.substitute(system, states), SYSTEM) is FAILS for states in struck)

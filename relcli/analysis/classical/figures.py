@@ -17,7 +17,9 @@ from relcli.model.hazard import of_failure_probability
 from relcli.model.priors.conjugate import Beta
 from relcli.model.quantities import Quantities
 from relcli.model.records import Lifetimes, Readings, Record, TimeOnTest, Trials
-from relcli.model.structure.formula import Event, Formula, Known, Lasts, Paths, Suffices
+from relcli.model.standby.markov import ChainInTurn
+from relcli.model.standby.nodes import Member, has_no_memory
+from relcli.model.structure.formula import Event, Formula, InTurn, Known, Lasts, Paths, Suffices
 from relcli.model.structure.gates import Gate
 from relcli.numerics.arrays import Array
 
@@ -157,10 +159,11 @@ def _from_members(quantities: Quantities, name: str, figures: Mapping[str, Class
         return from_units(study, name, {unit.name: figures[unit.name].hazard for unit in study.members(name)})
     if isinstance(alias := diagram.blocks[name], str):
         return figures[alias].hazard
+    waiting = diagram.names_in(*diagram.standby_blocks(name))
     tested = [
         block
         for block in sorted(diagram.below(name) & diagram.blocks.keys())
-        if figures[block].basis == "records" and diagram.is_self_contained(block)
+        if figures[block].basis == "records" and diagram.is_self_contained(block) and block not in waiting
     ]
     formula = logic.works(name, {block: logic.formulas.make(Event(block)) for block in tested})
     if any(figures[event.name].hazard is None for event in formula.events()):
@@ -174,8 +177,20 @@ def _from_members(quantities: Quantities, name: str, figures: Mapping[str, Class
                 return _event_hazard(quantities, operator, figures[operator.name].hazard or 0.0)
             case Gate():
                 return operator(*map(evaluate, tree.members))
+            case InTurn():
+                return in_turn(tree)
             case Paths() | Lasts() | Suffices():
                 raise TypeError("a block's tree has no networks and no legs")
+
+    def in_turn(tree: Formula) -> Array:
+        """A hazard over the mission says all of a member only if it has no memory."""
+        *members, switch = (Member.of(study, member) for member in tree.members)
+        if not has_no_memory(study, members):
+            return np.array([math.nan])
+        parts = [(switch.start, switch.known), *((m.start, m.known) for m in members), *((m.run, 0.0) for m in members)]
+        make = logic.formulas.make
+        hazards = (sum((n * evaluate(make(e)) for e, n in own.items()), np.array([known])) for own, known in parts)
+        return ChainInTurn(len(members))(*hazards)
 
     with np.errstate(all="ignore"):
         hazard = float(evaluate(logic.tree(formula, name))[0])

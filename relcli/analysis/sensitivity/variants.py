@@ -52,11 +52,9 @@ def has_weight(study: Study) -> bool:
 
 
 def own_records(study: Study) -> Study:
-    records = tuple(record for record in study.records if record.relevance == 1)
     opinions = tuple(opinion for opinion in study.opinions if opinion.imagined.relevance == 1)
-    maintenance = study.maintenance.keeping(lambda record: record.relevance == 1)
-    is_same = (records, opinions, maintenance) == (study.records, study.opinions, study.maintenance)
-    return study if is_same else replace(study, records=records, opinions=opinions, maintenance=maintenance)
+    own = replace(study.keeping(lambda record: record.relevance == 1), opinions=opinions)
+    return study if (own.every_record, opinions) == (study.every_record, study.opinions) else own
 
 
 def substituted(study: Study, priors: Mapping[str, Prior], keep_fixed: bool = True) -> Variant:

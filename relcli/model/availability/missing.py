@@ -1,11 +1,12 @@
 """Why a block has no availability, or no MTTR."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from relcli.model.availability.proof_tests import in_ticks, rule
 from relcli.model.component import Component
-from relcli.model.diagram import SYSTEM
+from relcli.model.diagram import SYSTEM, Standby, Succession, describe_block, in_turn
 from relcli.model.mission import Mission
 from relcli.model.quantities import Quantities
 from relcli.model.structure.bdd import Decision
@@ -51,8 +52,7 @@ def is_up(quantities: Quantities, block: str) -> Formula:
 def why_no_availability(quantities: Quantities, block: str, mission: Mission) -> Missing | None:
     if quantities.study.segments:
         return Missing("a mission in segments has no steady state", "State availability in a study with a `system`.")
-    found = (*_of_members(quantities, block, mission), *_of_the_diagram(quantities, block))
-    return found[0] if found else None
+    return next(chain(_of_members(quantities, block, mission), _of_the_diagram(quantities, block)), None)
 
 
 def why_no_mttr(quantities: Quantities, block: str, mission: Mission) -> Missing | None:
@@ -91,14 +91,8 @@ def _of_members(quantities: Quantities, block: str, mission: Mission) -> Iterato
 
 def _of_the_diagram(quantities: Quantities, block: str) -> Iterator[Missing]:
     study = quantities.study
-    for standby in (each for each in study.diagram.standby_blocks(block) if each.count > each.need):
-        if standby.switch != 1:
-            remedy = "Remove the `switch`; or drop `standby`, so that the spares run all the time."
-            yield Missing(f"the standby of '{standby.unit}' has a switch that can fail", remedy)
-        if intervals_in(study, study.diagram.resolve(standby.unit)):
-            yield Missing(
-                f"the inspected '{standby.unit}' is in standby", "Drop `standby`, so that each can fail unseen."
-            )
+    for standby in study.diagram.standby_blocks(block):
+        yield from _of_standby(study, standby)
     always = [unit.name for unit in study.members(block) if not unit.family.has_down_time]
     if intervals_in(study, block):
         if always:
@@ -113,6 +107,22 @@ def _of_the_diagram(quantities: Quantities, block: str) -> Iterator[Missing]:
             f"'{name}' is backed up by a member that {_ALWAYS_UP}, as pass/fail and measurement ones do",
             "Give the backup a timed member too, with a `repair`; or name a block without it.",
         )
+
+
+def _of_standby(study: Study, block: Standby | Succession) -> Iterator[Missing]:
+    has_spares = block.count > block.need if isinstance(block, Standby) else len(block.members) > 1
+    if not has_spares:
+        return
+    first = in_turn(block)[0]
+    unit = study.components.get(study.diagram.resolve(first)) if isinstance(first, str) else None
+    name, running = describe_block(first), "drop `standby`, so that the spares run all the time."
+    if isinstance(block, Succession) or not (unit and unit.family.has_constant_rate):
+        remedy = f"Model each member as a copy of one; or {running}"
+        yield Missing(f"the standby of '{name}' is not of copies of one exponential component", remedy)
+    elif block.switch != 1:
+        yield Missing(f"the standby of '{name}' has a switch that can fail", f"Remove the `switch`; or {running}")
+    elif intervals_in(study, unit.name):
+        yield Missing(f"the inspected '{name}' is in standby", "Drop `standby`, so that each can fail unseen.")
 
 
 def _backed_up(quantities: Quantities, block: str) -> str | None:

@@ -12,11 +12,13 @@ from relcli.model.lifetimes import OverTime
 from relcli.model.mission import Mission
 from relcli.model.operations import Mixed, Operation, Row
 from relcli.model.quantities import Quantities
+from relcli.model.segments import Target
 from relcli.model.structure.formula import Event, Formula, Known
 from relcli.model.structure.gates import Gate, KOutOfN, Multilinear, Series, Spares
 
-# What can be taken away, to see how much down time it causes: an event's failures, or all waiting before repairs.
-Cause: TypeAlias = Event | Literal["delay"]
+# What can be taken away, to see how much down time it causes: a unit's own failures, a type's common ones, or all
+# waiting before repairs.
+Cause: TypeAlias = Target | Literal["delay"]
 
 
 @dataclass(frozen=True)
@@ -127,17 +129,17 @@ class Availability:
 
     def _downness(self, tree: Formula, mission: Mission, without: Cause | None = None) -> Node:
         """At the placeholders' times since the inspections."""
-        if isinstance(without, Event) and without not in self.quantities.logic.events_of(tree):
+        if isinstance(without, Target) and without not in self.quantities.logic.causes_in(tree):
             without = None
 
         def make() -> Node:
             match operator := tree.operator:
                 case Event():
-                    return Constant(0.0) if operator == without else self._of_unit(operator, mission, without)
+                    return Constant(0.0) if operator.cause == without else self._of_unit(operator, mission, without)
                 case Known():
                     return Constant(operator.hazard)
                 case Spares():
-                    is_spared = isinstance(without, Event)
+                    is_spared = isinstance(without, Target)
                     return Constant(0.0) if is_spared else self._made(Row(0), self._spares(tree, mission, without))
                 case Gate():
                     members = tuple(self._downness(member, mission, without) for member in tree.members)

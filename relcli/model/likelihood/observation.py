@@ -7,6 +7,7 @@ from typing import NoReturn
 import numpy as np
 
 from relcli.errors import InputError
+from relcli.model.diagram import Succession
 from relcli.model.graph import Constant, Node
 from relcli.model.priors.base import Prior
 from relcli.model.records import Record
@@ -171,11 +172,7 @@ class Observation:
                     )
                 listed = diagram.listed_copies(record.of)
                 if name in diagram.copied(record.of) and not (key == "causes" and name in listed):
-                    self.refuse(
-                        key,
-                        f"'{name}' stands under `copies` or is a switch, and a record cannot single out one of those.",
-                        self._instead_of(name, key),
-                    )
+                    self._check_a_copy(name, key)
                 if key != "causes" and claimed.setdefault(name, key) != key:
                     self.refuse(key, f"'{name}' is under both `{claimed[name]}` and `{key}`.", "Keep one of them.")
         if absent := record.seen.forced:
@@ -185,6 +182,19 @@ class Observation:
                     if name not in present:
                         cause = f"'{name}' is under `{key}`, but lies within a block that took no part in this test."
                         self.refuse(key, cause, "Take it out, or list the absent parts one by one.")
+
+    def _check_a_copy(self, name: str, key: str) -> None:
+        diagram, block = self._study.diagram, self._record.of
+        successions = (each for each in diagram.standby_blocks(block) if isinstance(each, Succession))
+        if diagram.units(block)[name] > 1 or not any(name in diagram.names_in(*each.members) for each in successions):
+            cause = f"'{name}' stands under `copies` or is a switch, and a record cannot single out one of those."
+            self.refuse(key, cause, self._instead_of(name, key))
+        if key not in ("without", "disabled"):
+            self.refuse(
+                key,
+                f"'{name}' is in standby, and `{key}` does not say for how long it ran.",
+                "Name the standby block as a subsystem, and use that name. Or give each member a record of its own.",
+            )
 
     def _instead_of(self, copied: str, key: str) -> str:
         diagram = self._study.diagram

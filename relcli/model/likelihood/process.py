@@ -76,7 +76,7 @@ class Process:
         study, found = self.quantities.study, {}
         for event in self.events:
             unit = study.components[event.name]
-            if unit.family.is_repaired and (duty := self.mission.exposure(unit, event.is_shared).time):
+            if unit.family.is_repaired and (duty := self.mission.exposure(unit, event.target).time):
                 found[event] = Pace(duty, study.history(unit.name, self.records[0].phase))
         return found
 

@@ -25,6 +25,10 @@ class _Independent(Distribution):
         return Stack([part.transport() for part in self.parts])
 
 
+def independent(parts: Sequence[Distribution]) -> Distribution:
+    return _Independent(parts) if len(parts) > 1 else parts[0]
+
+
 @dataclass(frozen=True)
 class RangesPrior(Prior):
     """Each field that holds a ScalarPrior is a parameter. The coordinates are the logarithms of those not fixed."""
@@ -59,8 +63,7 @@ class RangesPrior(Prior):
     def update(self, evidence: Evidence) -> Distribution:
         free = list(self._free.values())
         if not evidence:
-            parts = [part.update(evidence) for part in free]
-            return _Independent(parts) if len(parts) > 1 else parts[0]
+            return independent([part.update(evidence) for part in free])
         log_density = partial(self._log_posterior, evidence)
         if len(free) == 1:
             return tabulate(log_density, free[0].centre)

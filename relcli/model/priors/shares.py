@@ -7,6 +7,7 @@ import numpy as np
 from relcli.model.evidence import Evidence
 from relcli.model.priors.base import ClosedForm, Prior
 from relcli.model.priors.conjugate import Beta
+from relcli.model.priors.dirichlet import Dirichlet
 from relcli.model.priors.mixture import Mixture
 
 _DRAWS_FOR_A_MEAN = 100_000
@@ -14,6 +15,8 @@ _DRAWS_FOR_A_MEAN = 100_000
 
 def thickened_share(share: Prior) -> Prior:
     """With at least half a bad event. Here it is `a` that counts those."""
+    if isinstance(share, Dirichlet):
+        return share.thickened()
     if isinstance(share, Mixture):
         return replace(share, sources=tuple(map(thickened_share, share.parts)))
     return replace(share, a=max(share.a, 0.5)) if isinstance(share, Beta) else share

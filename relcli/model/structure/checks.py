@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from relcli.limits import MAX_CHANGING_SPARES, MAX_NEED_HISTORIES
 from relcli.model.segments import Target
-from relcli.model.structure.formula import FAILS, WORKS, Formula, Formulas, Lasts, Suffices
+from relcli.model.structure.formula import FAILS, WORKS, Formula, Formulas, InTurn, Lasts, Suffices
 from relcli.model.structure.gates import KOutOfN, Parallel, Series, Spares
 from relcli.model.structure.modules import Modules, find_modules
 from relcli.model.structure.survivors import Survivors
@@ -79,7 +79,7 @@ class Checks:
 
     def _last_wear(self, unit: Formula, leg: int) -> int | None:
         """The last leg, up to this one, in which any of it can fail. None if the whole cannot have failed by then."""
-        targets = {event: Target(event.name, event.is_shared) for event in unit.events()}
+        targets = {event: event.target for event in unit.events()}
         worn = [index for index in range(leg + 1) if any(target in self._worn[index] for target in targets.values())]
         idle = [event for event, target in targets.items() if not any(target in self._worn[index] for index in worn)]
         rest = self._formulas.substitute(unit, {self._formulas.make(event): WORKS for event in idle}) if idle else unit
@@ -161,7 +161,7 @@ def _groups(legs: dict[Formula, set[int]]) -> list[list[Check]]:
     owners: dict[object, tuple[Formula, ...]] = {}
     for atom, checked in legs.items():
         is_alike = all(owners.setdefault(event, atom.members) == atom.members for event in atom.events())
-        if not is_alike or isinstance(atom.operator, Spares):
+        if not is_alike or isinstance(atom.operator, Spares | InTurn):
             raise CopiesError(
                 f"The copies of {_names(atom)} can outlive a common cause that also strikes elsewhere, or while their "
                 "`need` changes. So many of those, or standby, cannot be followed through segments.",

@@ -12,6 +12,7 @@ from functools import reduce
 from operator import or_
 from typing import Any, TypeAlias
 
+from relcli.model.segments import Target
 from relcli.model.structure.gates import Gate, KOutOfN, Negation, Parallel, Series, Spares, Vote
 from relcli.model.structure.survivors import Survivors
 
@@ -23,7 +24,17 @@ class Event:
     name: str
     part: str = ""
     is_shared: bool = False  # it strikes other units too, and so is not copied with its unit
-    copy: tuple[int, ...] = ()  # which one, where copies are spelled out
+    copy: tuple[int, ...] = ()  # which one, where copies are spelled out; or which units of a group it strikes
+    among: tuple[str, ...] = ()  # the names of those, unless they are all of the type's
+
+    @property
+    def target(self) -> Target:
+        return Target(self.name, self.is_shared, self.among)
+
+    @property
+    def cause(self) -> Target:
+        """The same for all copies of a unit, and for all common events of a type."""
+        return Target(self.name, self.is_shared)
 
 
 @dataclass(frozen=True)
@@ -36,6 +47,11 @@ class Paths:
     """A network. Links join indices of members; −1 is the start as a source and the end as a target."""
 
     links: tuple[tuple[int, int], ...]
+
+
+@dataclass(frozen=True)
+class InTurn:
+    """Standby of members that run one after another. The last input is one demand of the switch."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +81,7 @@ class Suffices:
         return len(self.legs)
 
 
-Operator: TypeAlias = Gate | Event | Known | Paths | Lasts | Suffices
+Operator: TypeAlias = Gate | Event | Known | Paths | InTurn | Lasts | Suffices
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +93,7 @@ class Formula:
     @property
     def is_atom(self) -> bool:
         """Copies and standby are atoms, since their units appear nowhere else."""
-        return isinstance(self.operator, Event | Known | KOutOfN | Spares | Lasts | Suffices)
+        return isinstance(self.operator, Event | Known | KOutOfN | Spares | InTurn | Lasts | Suffices)
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         """WORKS and FAILS are told by their identity, so they are pickled by name."""
@@ -166,6 +182,8 @@ class Formulas:
                 return members[0]
             case Spares() if operator.need == operator.count:
                 return self.make(KOutOfN(operator.count, operator.need), members[:1])
+            case InTurn():
+                return self._in_turn(members[:-1], members[-1])
             case _:
                 pass
         return self._intern(operator, members)
@@ -179,10 +197,21 @@ class Formulas:
             return self.make(Parallel() if need == 1 else Series(), members)
         return self._intern(Vote(need), members)
 
+    def _in_turn(self, members: tuple[Formula, ...], switch: Formula) -> Formula:
+        if WORKS in members:
+            if switch is WORKS:
+                return WORKS
+            members = members[: members.index(WORKS) + 1]
+        while members[1:] and (members[-1] is FAILS or switch is FAILS):
+            members = members[:-1]
+        if members[1:] and isinstance(known := switch.operator, Known) and not any(each.support for each in members):
+            return self.make(Known(known.hazard * (len(members) - 1)))
+        return self._intern(InTurn(), (*members, switch)) if members[1:] else members[0]
+
     def _intern(self, operator: Operator, members: tuple[Formula, ...]) -> Formula:
         if (formula := self._made.get((operator, members))) is None:
             support = 0
-            if isinstance(operator, Event | KOutOfN | Spares | Lasts | Suffices):
+            if isinstance(operator, Event | KOutOfN | Spares | InTurn | Lasts | Suffices):
                 support, self._atoms = 1 << self._atoms, self._atoms + 1
             else:
                 for member in members:

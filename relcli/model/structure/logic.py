@@ -1,36 +1,58 @@
 """The logic of a study's diagram: when each named block works. It does not depend on priors, records or time."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from typing import TypeAlias
 
 from relcli.errors import NOWHERE, InputError, Location
 from relcli.limits import MAX_COMMON_CAUSE_CASES, MAX_DECISION_NODES
 from relcli.model import hazard
-from relcli.model.diagram import END, START, SYSTEM, AtLeast, Block, Copies, Diagram, Network, Standby, reached
+from relcli.model.diagram import (
+    END,
+    START,
+    SYSTEM,
+    AtLeast,
+    Block,
+    Copies,
+    Diagram,
+    Network,
+    Standby,
+    Succession,
+    reached,
+)
 from relcli.model.segments import Leg, Target
 from relcli.model.structure.bdd import TooTangledError
 from relcli.model.structure.checks import Check, Checks, CopiesError
-from relcli.model.structure.formula import FAILS, WORKS, Event, Formula, Formulas, Known, Operator, Paths
+from relcli.model.structure.formula import FAILS, WORKS, Event, Formula, Formulas, InTurn, Known, Operator, Paths
 from relcli.model.structure.gates import KOutOfN, Parallel, Spares, Vote
 from relcli.model.structure.modules import Modules
 
 _MOST_SPELLED_OUT = 12  # copies
 
 
+SharedEvents: TypeAlias = tuple[tuple[Event, ...], ...]  # for each copy of a unit, or once for all of them
+
+
 class Logic:
     def __init__(
-        self, diagram: Diagram, common_causes: Mapping[str, Sequence[Event]], places: Mapping[str, Location]
+        self,
+        diagram: Diagram,
+        common_causes: Mapping[str, SharedEvents],
+        constant_rates: Collection[str],
+        places: Mapping[str, Location],
     ) -> None:
-        """`common_causes` maps each unit that a common cause can strike to the events that it must survive."""
+        """`common_causes` has the units that one can strike. `constant_rates` are the units that have one."""
         self.diagram = diagram
         self.formulas = Formulas()
         self.modules = Modules(self.formulas)
         self._common_causes = common_causes
+        self._told_apart = {name for name, copies in common_causes.items() if copies[1:]}
+        self._constant_rates = constant_rates
         self._places = places
-        self._named: dict[tuple[str, frozenset[tuple[str, Formula]]], Formula] = {}
+        self._named: dict[tuple[str, int, frozenset[tuple[str, Formula]]], Formula] = {}
         self._checked: dict[Hashable, Formula] = {}
-        self._events: dict[Formula, frozenset[Event]] = {}
+        self._causes: dict[Formula, frozenset[Target]] = {}
 
     def works(self, name: str, replaced: Mapping[str, Formula] | None = None, within: str | None = None) -> Formula:
         """That a block works, alone or as a part of `within`, with some named blocks replaced by other formulas."""
@@ -66,7 +88,7 @@ class Logic:
     def can_miss(self, legs: Sequence[Leg], passed: Sequence[Check], last: Check) -> bool:
         """Whether a mission that can pass some earlier checks may still fail the last."""
         make, worn = self.formulas.make, legs[last.leg].worn
-        states = {make(e): FAILS if Target(e.name, e.is_shared) in worn else WORKS for e in last.formula.events()}
+        states = {make(e): FAILS if e.target in worn else WORKS for e in last.formula.events()}
         # Most legs are lost if all that they wear fails in them, which spares a decision diagram.
         if self.formulas.substitute(last.formula, states) is FAILS:
             return True
@@ -79,10 +101,10 @@ class Logic:
         except TooTangledError as error:
             raise self._refusal(name, error, f"{MAX_DECISION_NODES:,} decision nodes") from None
 
-    def events_of(self, formula: Formula) -> frozenset[Event]:
-        if formula not in self._events:
-            self._events[formula] = frozenset(formula.events())
-        return self._events[formula]
+    def causes_in(self, formula: Formula) -> frozenset[Target]:
+        if formula not in self._causes:
+            self._causes[formula] = frozenset(event.cause for event in formula.events())
+        return self._causes[formula]
 
     def _refusal(self, name: str, error: TooTangledError, limit: str) -> InputError:
         shared = ", ".join(error.shared[:12]) + (
@@ -95,46 +117,69 @@ class Logic:
             "Move a unit that all branches need into a series, or model a tangled group as one component.",
         )
 
-    def _name(self, name: str, replaced: Mapping[str, Formula]) -> Formula:
+    def _name(self, name: str, replaced: Mapping[str, Formula], copy: int = 0) -> Formula:
+        """`copy` numbers the copies of a name, where they are spelled out."""
         if name in replaced:
             return replaced[name]
         below = self.diagram.below(name)
         inside = {other: formula for other, formula in replaced.items() if other in below} if below else {}
-        key = (name, frozenset(inside.items()))
+        key = (name, copy, frozenset(inside.items()))
         if key not in self._named:
             block = self.diagram.blocks.get(name)
-            self._named[key] = self._unit(name) if block is None else self._block(block, inside)
+            self._named[key] = self._unit(name, copy) if block is None else self._block(block, inside, copy)
         return self._named[key]
 
-    def _unit(self, name: str) -> Formula:
-        make = self.formulas.make
+    def _unit(self, name: str, copy: int) -> Formula:
+        make, which = self.formulas.make, (copy,) if copy else ()
         if name not in self._common_causes:
-            return make(Event(name))
-        return self.formulas.series([make(event) for event in self._common_causes[name]])
+            return make(Event(name, copy=which))
+        shared = self._common_causes[name][copy if name in self._told_apart else 0]
+        return self.formulas.series(map(make, (*shared, Event(name, "own", copy=which))))
 
-    def _block(self, block: Block, replaced: Mapping[str, Formula]) -> Formula:
+    def _block(self, block: Block, replaced: Mapping[str, Formula], copy: int = 0) -> Formula:
         make = self.formulas.make
         match block:
             case str():
-                return self._name(block, replaced)
+                return self._name(block, replaced, copy)
             case AtLeast():
-                return make(Vote(block.need), [self._block(member, replaced) for member in block.members])
+                return make(Vote(block.need), [self._block(member, replaced, copy) for member in block.members])
+            case Copies() if self._are_told_apart(block.member):
+                return make(Vote(block.need), self._spelled_out(block, replaced, copy))
             case Copies():
-                return self._copies(KOutOfN(block.count, block.need), [self._block(block.member, replaced)])
-            case Standby():
-                switch = block.switch
-                members = [
-                    self._name(block.unit, replaced),
-                    self._name(switch, replaced)
-                    if isinstance(switch, str)
-                    else make(Known(hazard.of_reliability(switch))),
-                ]
-                return self._copies(Spares(block.count, block.need, block.dormant), members)
+                return self._copies(KOutOfN(block.count, block.need), [self._block(block.member, replaced, copy)])
+            case Standby() | Succession():
+                return self._standby(block, replaced, copy)
             case Network():
-                index = {name: position for position, name in enumerate(reached(block.links, START)[1:])}
-                members = [WORKS if name == END else self._name(name, replaced) for name in index]
+                index = {node: position for position, node in enumerate(reached(block.links, START)[1:])}
+                sure = (END, *block.junctions)
+                members = [WORKS if node in sure else self._block(node, replaced, copy) for node in index]
                 links = [(index.get(source, -1), index[target]) for source, target in block.links]
                 return make(Paths((*links, (index[END], -1))), members)
+
+    def _are_told_apart(self, member: Block) -> bool:
+        """Whether some common events strike some of its copies and not others."""
+        return bool(self._told_apart) and not self._told_apart.isdisjoint(self.diagram.names_in(member))
+
+    def _spelled_out(self, block: Copies | Standby, replaced: Mapping[str, Formula], copy: int) -> list[Formula]:
+        return [self._block(block.member, replaced, copy * block.count + index) for index in range(block.count)]
+
+    def _standby(self, block: Standby | Succession, replaced: Mapping[str, Formula], copy: int) -> Formula:
+        if isinstance(block.switch, str):
+            switch = self._name(block.switch, replaced, copy)
+        else:
+            switch = self.formulas.make(Known(hazard.of_reliability(block.switch)))
+        if isinstance(block, Succession):
+            return self._copies(InTurn(), [*(self._block(member, replaced, copy) for member in block.members), switch])
+        if self._are_told_apart(block.member):
+            members = self._spelled_out(block, replaced, copy)
+            if block.need == block.count:
+                return self.formulas.series(members)
+        else:
+            members = [self._block(block.member, replaced, copy)]
+        if all(name in self._constant_rates for name in self.diagram.components_in(block.member)):
+            # The reader has made sure that a common event of theirs strikes every copy, so the first stands for all.
+            return self._copies(Spares(block.count, block.need, block.dormant), [members[0], switch])
+        return self._copies(InTurn(), [*(members if members[1:] else members * block.count), switch])
 
     def _copies(self, operator: Operator, members: list[Formula], cases: int = MAX_COMMON_CAUSE_CASES) -> Formula:
         """A common cause is not copied, so the copies are independent only once it is known whether it struck."""
@@ -144,7 +189,7 @@ class Logic:
             return formulas.make(operator, members)
         spared = formulas.make(common[0])
         calm, struck = ([formulas.substitute(part, {spared: state}) for part in members] for state in (WORKS, FAILS))
-        if struck[0] is FAILS:
+        if formulas.make(operator, struck) is FAILS:
             return formulas.series([spared, self._copies(operator, calm, cases)])
         if self.diagram.segments and isinstance(operator, KOutOfN) and operator.count <= _MOST_SPELLED_OUT:
             # The two branches below would be the same copies, before the common cause and after it.
@@ -165,8 +210,9 @@ class Logic:
 @lru_cache(maxsize=4)
 def shared_logic(
     diagram: Diagram,
-    common_causes: tuple[tuple[str, tuple[Event, ...]], ...],
+    common_causes: tuple[tuple[str, SharedEvents], ...],
+    constant_rates: frozenset[str],
     places: tuple[tuple[str, Location], ...],
 ) -> Logic:
     """Variants of one study share their logic, and so their decision diagrams."""
-    return Logic(diagram, dict(common_causes), dict(places))
+    return Logic(diagram, dict(common_causes), constant_rates, dict(places))

@@ -7,7 +7,7 @@ from itertools import count
 from typing import NamedTuple
 
 from relcli.model.structure import bdd
-from relcli.model.structure.formula import FAILS, WORKS, Formula, Formulas, Paths
+from relcli.model.structure.formula import FAILS, WORKS, Formula, Formulas, InTurn, Paths
 from relcli.model.structure.gates import Negation, Parallel, Series, Vote
 from relcli.model.structure.ordering import ORDERS, Circuit, Order
 
@@ -34,8 +34,8 @@ class Modules:
 
     def _split(self, formula: Formula) -> Formula:
         operator, make = formula.operator, self._formulas.make
-        if not formula.members:
-            return formula
+        if not formula.members or isinstance(operator, InTurn):
+            return formula  # Members that run in turn are plain series, and are told apart by their units.
         if formula.is_atom:
             return make(operator, map(self.tree, formula.members))
         groups = _independent_groups(formula.members)

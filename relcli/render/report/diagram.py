@@ -67,6 +67,8 @@ def draw(drawing: Drawing, assessment: Assessment | None = None) -> Figure:
                     shrinkB=0,
                 )
             )
+        elif mark.kind == "junction":
+            axes.plot(x, y, "o", color=INK, markersize=4)
         elif mark.kind == "vote":
             axes.text(
                 x,

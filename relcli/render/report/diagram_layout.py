@@ -1,11 +1,23 @@
 """Lays out a reliability block diagram: boxes joined by wires from left to right. Inches, with y downwards."""
 
 import textwrap
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from relcli.model.diagram import END, START, AtLeast, Block, Copies, Diagram, Network, Standby, kind_of, reached
+from relcli.model.diagram import (
+    END,
+    START,
+    AtLeast,
+    Block,
+    Copies,
+    Diagram,
+    Network,
+    Standby,
+    Succession,
+    kind_of,
+    reached,
+)
 from relcli.render.document import plain
 
 Point = tuple[float, float]
@@ -19,7 +31,7 @@ _MOST_BRANCHES = 12
 class Mark:
     """A rectangle's points are two opposite corners."""
 
-    kind: Literal["box", "frame", "wire", "arrow", "vote"]
+    kind: Literal["box", "frame", "wire", "arrow", "vote", "junction"]
     points: tuple[Point, ...]
     text: str = ""
     name: str = ""  # of the block that a box stands for
@@ -41,6 +53,9 @@ class Drawing:
 
     def wire(self, *points: Point) -> None:
         self.marks.append(Mark("wire", points))
+
+
+_JUNCTION = Drawing(0.08, 0.08, 0.04, 0.04, [Mark("junction", ((0.04, 0.04),))])
 
 
 def _box(text: str, name: str = "") -> Drawing:
@@ -133,9 +148,9 @@ def _parallel(members: Sequence[Drawing], vote: str = "") -> Drawing:
     return whole
 
 
-def _network(network: Network) -> Drawing:
+def _network(network: Network, drawn: Mapping[Block, Drawing]) -> Drawing:
     """Each block stands in the column of its distance from the start."""
-    depth = {START: 0}
+    depth: dict[Block, int] = {START: 0}
     for name in reached(network.links, START):
         depth |= {target: depth[name] + 1 for source, target in network.links if source == name and target not in depth}
     # A block that leads to another of its own column, and not back, gets a column before it.
@@ -151,13 +166,11 @@ def _network(network: Network) -> Drawing:
                 for name, d in depth.items()
             }
     del depth[START], depth[END]
-    columns = [
-        [(name, _box(name, name)) for name in depth if depth[name] == level] for level in sorted(set(depth.values()))
-    ]
+    columns = [[(name, drawn[name]) for name in depth if depth[name] == level] for level in sorted(set(depth.values()))]
     pitch = 0.3 + max(box.height for column in columns for _, box in column)
     height = pitch * max(map(len, columns))
     whole = Drawing(0.0, height, height / 2, height / 2)
-    boxes: dict[str, tuple[float, float, Drawing]] = {}
+    boxes: dict[Block, tuple[float, float, Drawing]] = {}
     for column in columns:
         x = whole.width + 2 * _GAP
         for row, (name, box) in enumerate(column):
@@ -168,10 +181,14 @@ def _network(network: Network) -> Drawing:
     for source, target in network.links:
         (x, y, box), (to_x, to_y, to_box) = boxes[source], boxes[target]
         if x == to_x:
-            side = 1 if to_y > y else -1
-            points = ((x + 0.3, y + side * box.entry), (x + 0.3, to_y - side * to_box.entry))
+            side, inset = 1 if to_y > y else -1, min(0.3, box.width / 2, to_box.width / 2)
+            points = ((x + inset, y + side * box.entry), (x + inset, to_y - side * to_box.entry))
         else:
-            points = ((x + box.width, y), (to_x, to_y)) if x < to_x else ((x, y), (to_x + to_box.width, to_y))
+            points = (
+                ((x + box.width, y + box.exit - box.entry), (to_x, to_y))
+                if x < to_x
+                else ((x, y), (to_x + to_box.width, to_y))
+            )
         whole.marks.append(Mark("arrow", points))
     return whole
 
@@ -183,7 +200,7 @@ def lay_out(diagram: Diagram, name: str, room: float, closed: Collection[str] = 
         match block:
             case str() if block in diagram.blocks and block not in closed:
                 inner = diagram.blocks[block]
-                if isinstance(inner, Copies | Standby):
+                if isinstance(inner, Copies | Standby | Succession):
                     return copies(inner, room, f"{block}: ")
                 return _framed(draw(inner, room - 2 * _PAD), block)
             case str():
@@ -191,20 +208,24 @@ def lay_out(diagram: Diagram, name: str, room: float, closed: Collection[str] = 
             case AtLeast(need, members) if need == len(members):
                 return _series([draw(member, room - 2 * _GAP) for member in members], room)
             case AtLeast(need, members):
-                shown = members if len(members) <= _MOST_BRANCHES else members[: _MOST_BRANCHES - 1]
-                rest = [_box(f"{len(members) - len(shown)} more")] if len(shown) < len(members) else []
-                return _parallel(
-                    [*(draw(member, room - 0.9) for member in shown), *rest],
-                    f"{need}/{len(members)}" if need > 1 else "",
-                )
+                return branches(members, room, f"{need}/{len(members)}" if need > 1 else "")
             case Network():
-                return _network(block)
-            case Copies() | Standby():
+                nodes = {m: _box(m, m) if isinstance(m, str) else draw(m, room / 2) for m in block.members}
+                return _network(block, nodes | dict.fromkeys(block.junctions, _JUNCTION))
+            case Copies() | Standby() | Succession():
                 return copies(block, room)
 
-    def copies(block: Copies | Standby, room: float, prefix: str = "") -> Drawing:
-        inner = draw(block.member if isinstance(block, Copies) else block.unit, room - 2 * _PAD)
-        if isinstance(block, Standby) and isinstance(block.switch, str):
+    def branches(members: Sequence[Block], room: float, vote: str) -> Drawing:
+        shown = members if len(members) <= _MOST_BRANCHES else members[: _MOST_BRANCHES - 1]
+        rest = [_box(f"{len(members) - len(shown)} more")] if len(shown) < len(members) else []
+        return _parallel([*(draw(member, room - 0.9) for member in shown), *rest], vote)
+
+    def copies(block: Copies | Standby | Succession, room: float, prefix: str = "") -> Drawing:
+        if isinstance(block, Succession):
+            inner = branches(block.members, room - 2 * _PAD, "in turn")
+        else:
+            inner = draw(block.member, room - 2 * _PAD)
+        if not isinstance(block, Copies) and isinstance(block.switch, str):
             inner = _row([_box(f"switch: {block.switch}", block.switch), inner])
         return _framed(inner, prefix + kind_of(block))
 

@@ -9,7 +9,7 @@ from relcli.analysis.findings import Assessment
 from relcli.model.diagram import SYSTEM
 from relcli.model.families.catalogue import every_family
 from relcli.model.mission import Usage
-from relcli.model.records import Lifetimes, Opinion, Record, RepairTimes, TimeOnTest, Trials
+from relcli.model.records import Lifetimes, Multiplicities, Opinion, Record, RepairTimes, SideRecord, TimeOnTest, Trials
 from relcli.model.study import Study
 from relcli.render import numbers, sentences
 from relcli.render.document import Column, Heading, Paragraph, Part, Table
@@ -67,11 +67,14 @@ def sources(assessment: Assessment) -> Iterator[Part]:
     yield Table(_prose("Subsystem", "Component", "Model", "Data source", "Prior", "Note"), rows)
 
 
-def _record_row(study: Study, entry: Record | Opinion | RepairTimes) -> list[str]:
+def _record_row(study: Study, entry: Record | Opinion | SideRecord) -> list[str]:
     if isinstance(entry, RepairTimes):
-        record: Record | RepairTimes = entry
+        record: Record | SideRecord = entry
         mean = f"{numbers.number(float(entry.times.mean()), digits=3)} {study.maintenance.time_unit}"
         data, weight = f"{numbers.counted(len(entry.times), 'repair time')}, mean {mean}", study.weight(entry)
+    elif isinstance(entry, Multiplicities):
+        counts = (f"{count:,} of {numbers.counted(size, 'unit')}" for size, count in enumerate(entry.events, 1))
+        record, data, weight = entry, f"failure events: {', '.join(counts)}", study.weight(entry)
     elif isinstance(entry, Opinion):
         record = entry.imagined
         data = f"opinion: {sentences.opinion(entry)}, worth {numbers.counted(entry.weight, 'trial')}"
@@ -106,7 +109,7 @@ def _record_row(study: Study, entry: Record | Opinion | RepairTimes) -> list[str
 
 def records(study: Study) -> Iterator[Part]:
     yield Heading("Test records")
-    entries = (*study.opinions, *study.records, *study.maintenance.records)
+    entries = (*study.opinions, *study.every_record)
     rows = [_record_row(study, entry) for entry in entries[:_MOST_RECORDS]]
     columns = [
         *_prose("Of"),
@@ -142,6 +145,8 @@ def _assumptions(study: Study) -> Iterator[str]:
         yield "An effect speeds a unit's clock, or multiplies its odds of failing. It brings no new way to fail."
     if study.effects.lots:
         yield "Lots differ at random, with no trend, and the mission's units are all of one lot."
+    if any(study.diagram.standby_blocks(SYSTEM)):
+        yield "A spare in standby takes over at once, and does not age while it waits, but for any dormant share."
     if any(record.seen.causes for record in study.records):
         yield "Whether the cause of a failure was found does not depend on the cause."
     used = {type(member.family) for member in study.members(SYSTEM)}

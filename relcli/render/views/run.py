@@ -14,6 +14,7 @@ from relcli.analysis.findings import (
 )
 from relcli.engine.estimates import Estimate
 from relcli.engine.summaries import Summary, finite
+from relcli.model.common_cause import AlphaFactors, CommonCause
 from relcli.model.diagram import SYSTEM
 from relcli.model.study import Study
 from relcli.render.document import CsvRow
@@ -39,6 +40,7 @@ from relcli.results.run import (
     ClassicalJson,
     ComponentJson,
     CurvePointJson,
+    GroupCauseJson,
     GroupJson,
     ImportanceJson,
     JudgedRequirementJson,
@@ -65,6 +67,13 @@ def _chance(mean: Estimate) -> ChanceJson:
 
 def _share(share: PriorAndPosterior) -> ShareJson:
     return ShareJson(prior=optional_summary(share.prior), posterior=summary_json(share.posterior))
+
+
+def _common_cause(model: CommonCause | None, component: ComponentResult) -> ShareJson | GroupCauseJson | None:
+    shares = list(map(_share, component.common_cause))
+    if isinstance(model, AlphaFactors):
+        return GroupCauseJson(alpha=shares, staggered=model.is_staggered, mgl=list(model.letters) or None)
+    return shares[0] if shares else None
 
 
 def _importance(importance: Importance) -> ImportanceJson:
@@ -133,7 +142,7 @@ def _block(block: BlockResult, study: Study) -> ComponentJson | GroupJson:
             for part in component.mixture
         ],
         fix_effectiveness={phase: _share(fix) for phase, fix in component.fixes.items()},
-        common_cause=_share(component.common_cause) if component.common_cause else None,
+        common_cause=_common_cause(unit.common_cause, component),
         defective=_share(component.defective) if component.defective else None,
         age=study.mission.exposure(unit).age,
         failures=component.failures,
@@ -197,6 +206,8 @@ def _block_rows(block: BlockResult, study: Study) -> Iterator[CsvRow]:
         "defective": block.component and block.component.defective and block.component.defective.posterior,
         **{f"parameter_{k}": v for k, v in parameters.items()},
     }
+    if block.component and isinstance(study.components[block.name].common_cause, AlphaFactors):
+        others |= {f"alpha_{size}": share.posterior for size, share in enumerate(block.component.common_cause, 1)}
     yield from (row(key, summary) for key, summary in others.items() if summary)
     yield from availability_rows(block.name, block.availability)
     if block.component and (improving := block.component.improving):

@@ -6,6 +6,7 @@ from relcli.analysis.classical.figures import Classical, ClassicalFigure
 from relcli.analysis.findings import Assessment, PriorAndPosterior, StatedPrior
 from relcli.engine.estimates import Estimate
 from relcli.engine.summaries import Summary
+from relcli.model.common_cause import AlphaFactors
 from relcli.model.diagram import SYSTEM
 from relcli.model.study import Study
 from relcli.render import numbers, sentences
@@ -302,8 +303,9 @@ def share_table(assessment: Assessment, shown: Sequence[str]) -> Iterator[Part]:
     for name in dict.fromkeys(study.components[name].type for name in shown if name in study.components):
         component, model = assessment.component(name), study.components[name].common_cause
         rows += [moved(name, f"effectiveness of the fix in {phase}", fix) for phase, fix in component.fixes.items()]
-        if model and component.common_cause:
-            rows.append(moved(name, model.parameter_name, component.common_cause))
+        for size, share in enumerate(component.common_cause, 1):
+            of_events = f"share of events that fail {numbers.counted(size, 'unit')}"
+            rows.append(moved(name, of_events if isinstance(model, AlphaFactors) else "beta factor", share))
         if component.defective:
             rows.append(moved(name, "share of defective units", component.defective))
         for part in component.mixture:

@@ -12,7 +12,7 @@ from relcli.results.check import ValidationJson, ValidStudyJson
 
 
 def _counts(study: Study) -> dict[str, int]:
-    records = len(study.records) + len(study.opinions) + len(study.maintenance.records)
+    records = len(study.every_record) + len(study.opinions)
     return {"components": len(study.components), "records": records, "requirements": len(study.requirements)}
 
 

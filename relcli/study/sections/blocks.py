@@ -1,6 +1,6 @@
 """`system` and `subsystems`: the block diagram."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Annotated, Any, Literal, TypeAlias, get_args
 
 from pydantic import Field
@@ -8,9 +8,7 @@ from pydantic import Field
 from relcli.errors import InputError, Location, Problem
 from relcli.limits import MAX_COPIES, MAX_DIAGRAM_DEPTH, MAX_SPARES
 from relcli.model.diagram import (
-    END,
     NOTHING,
-    START,
     SYSTEM,
     AtLeast,
     Block,
@@ -18,21 +16,23 @@ from relcli.model.diagram import (
     Diagram,
     Network,
     Standby,
+    Succession,
     members_of,
-    mentions,
-    reached,
 )
-from relcli.model.families.base import Family
 from relcli.study.reading import fields
 from relcli.study.reading.cursor import Cursor, keys_of
 from relcli.study.reading.fields import Name, PositiveCount, Probability, Spec, doc
 from relcli.study.reading.nesting import ABSENT, Nested, OneOf
 from relcli.study.reading.words import closest, shown
+from relcli.study.sections.common_causes import form_groups
 from relcli.study.sections.components import Parts
+from relcli.study.sections.networks import read_network
+from relcli.study.sections.standby import standby_mistakes
 
 BlockSpec = Annotated[Any, OneOf("block", lambda: [Name, *_SPECS])]
 Blocks = Nested[list[BlockSpec]]
 Need = Nested[PositiveCount | Literal["all"]]
+Switch = Nested[Probability | Name]
 
 
 class SeriesSpec(Spec):
@@ -50,7 +50,7 @@ class VoteSpec(Spec):
 
 class StandbySpec(Spec):
     dormant: Probability = doc("A waiting spare's failure rate, as a share of the running rate.", 0.0)
-    switch: Nested[Probability | Name] = doc("The chance that a switchover works, or a pass/fail component.", ABSENT)
+    switch: Switch = doc("The chance that a switchover works, or a pass/fail component.", ABSENT)
 
 
 class CopiesSpec(Spec):
@@ -60,13 +60,19 @@ class CopiesSpec(Spec):
     standby: Nested[Literal["cold"] | StandbySpec] = doc("The spares wait: `cold`, or {dormant, switch}.", ABSENT)
 
 
+class SuccessionSpec(Spec):
+    standby: Blocks = doc("Components, or series of them. The first runs, and each takes over from the one before.")
+    switch: Switch = doc("The chance that a changeover works, or a pass/fail component.", ABSENT)
+
+
 class NetworkSpec(Spec):
-    network: Nested[list[Annotated[list[Name], Field(min_length=2, max_length=2)]]] = doc(
-        "One-way links [from, to], leading from start to end."
+    network: Nested[list[Annotated[list[BlockSpec], Field(min_length=2, max_length=2)]]] = doc(
+        "One-way links [from, to] between blocks, leading from start to end."
     )
+    junctions: Nested[list[Name]] = doc("Names for points of the network that cannot fail.", ABSENT)
 
 
-_Structure: TypeAlias = SeriesSpec | ParallelSpec | VoteSpec | CopiesSpec | NetworkSpec
+_Structure: TypeAlias = SeriesSpec | ParallelSpec | VoteSpec | CopiesSpec | SuccessionSpec | NetworkSpec
 _SPECS: tuple[type[_Structure], ...] = get_args(_Structure)
 _GATES = ("and", "or", "all", "any", "either", "both", "all_of", "any_of", "one_of", "and_gate", "or_gate")
 
@@ -78,6 +84,7 @@ class _BlockReader:
         self._parts, self._segments, self._quantities = parts, segments, quantities
         self._names = dict.fromkeys([*parts.components, *(name for name in named if name not in (SYSTEM, *segments))])
         self.uses: list[tuple[str, Location]] = []  # of the block that is being read
+        self.standby: list[tuple[Standby | Succession, Location]] = []
 
     def block(self, cursor: Cursor) -> Block:
         """A block with a mistake is noted and read as empty, so that its siblings are still checked."""
@@ -120,8 +127,10 @@ class _BlockReader:
             )
         keys = {closest(str(key), [key for spec in _SPECS for key in keys_of(spec)]) for key in cursor.value}
         kind = max(_SPECS, key=lambda spec: len(keys & keys_of(spec).keys()))
+        if "copies" not in keys and isinstance(cursor.value.get("standby"), list):
+            kind = SuccessionSpec
         if not keys & keys_of(kind).keys():
-            remedy = "Use {series}, {parallel}, {need, of}, {copies, of, need} or {network}."
+            remedy = "Use {series}, {parallel}, {need, of}, {copies, of, need}, {standby} or {network}."
             cursor.refuse(f"{{{', '.join(map(str, cursor.value))}}} is not a kind of block.", remedy)
         spec: _Structure = cursor.parse(kind)
         match spec:
@@ -135,8 +144,12 @@ class _BlockReader:
                 return AtLeast(_need(spec.need, len(members)), members)
             case CopiesSpec():
                 return self._copies(cursor, spec)
+            case SuccessionSpec():
+                block = Succession(self._members(spec.standby), self._switch(spec.switch))
+                self.standby.append((block, cursor.where))
+                return block
             case NetworkSpec():
-                return self._network(spec.network)
+                return read_network(spec.network, spec.junctions, [*self._names, *self._segments], self.block)
 
     def _members(self, stated: Blocks) -> tuple[Block, ...]:
         members = tuple(map(self.block, stated.each()))
@@ -157,82 +170,33 @@ class _BlockReader:
         if isinstance(spec.of.value, str) and spec.of.value in self._quantities:
             cause = f"'{spec.of.value}' already stands for all its copies in the parts list."
             cursor.refuse(cause, "Make its quantity 1 there, and give the number here.", "of")
-        if not (isinstance(member, str) and self._is(member, lambda family: family.has_constant_rate)):
-            remedy = "Only an exponential component has no memory of its wait. For hot spares, remove `standby`."
-            cursor.refuse("`standby` needs copies of one exponential component.", remedy, "of")
         if spec.copies - need > MAX_SPARES:
             cursor.refuse(f"{spec.copies - need:,} spares pass the limit of {MAX_SPARES:,}.", "Use fewer.", "copies")
         standby = spec.standby
-        if standby.value == "cold":
-            return Standby(spec.copies, need, member)
-        if not isinstance(standby.value, dict):
+        if standby.value != "cold" and not isinstance(standby.value, dict):
             standby.refuse(
                 f"`standby` cannot be {shown(standby.value)}.",
                 "Write `cold`, or {dormant: 0.1, switch: 0.99} for warm spares.",
             )
-        stated = standby.parse(StandbySpec)
-        return Standby(spec.copies, need, member, stated.dormant, self._switch(stated.switch) if stated.switch else 1.0)
+        stated = StandbySpec() if standby.value == "cold" else standby.parse(StandbySpec)
+        block = Standby(spec.copies, need, member, stated.dormant, self._switch(stated.switch))
+        self.standby.append((block, spec.of.where))
+        return block
 
-    def _switch(self, cursor: Cursor) -> str | float:
+    def _switch(self, cursor: Switch) -> str | float:
+        if not cursor:
+            return 1.0
         if str(cursor.value) not in self._names and str(cursor.value)[:1] in "0123456789.-+":
             return cursor.read(fields.probability)
         name = self._single(cursor)
-        if not self._is(name, lambda family: family.takes_demands):
+        unit = self._parts.components.get(name)
+        if not (unit and (unit.family.takes_demands or name in self._parts.unknown_model)):
             cursor.refuse(f"The switch '{name}' is not a pass/fail component.", "Name one, or give a probability.")
-        if self._parts.components[name].usage.demands != 1:
+        if unit.usage.demands != 1:
             cursor.refuse(
                 f"The switch '{name}' has `demands`, but is demanded once at each switchover.", "Remove its `demands`."
             )
         return name
-
-    def _is(self, name: str, has_trait: Callable[[Family], bool]) -> bool:
-        parts = self._parts
-        return name in parts.unknown_model or (name in parts.components and has_trait(parts.components[name].family))
-
-    def _network(self, cursor: Cursor) -> Network:
-        links, before = [], len(cursor.reading.problems)
-        first_use: dict[str, Cursor] = {}
-        for link in cursor.items("`network`"):
-            with cursor.reading.going_on():
-                ends = link.items("A link")
-                if len(ends) != 2:
-                    link.refuse(f"A link has two ends, and this has {len(ends)}.", "Write each as [from, to].")
-                source, target = (end.value if end.value in (START, END) else self._single(end) for end in ends)
-                if source in (END, target) or target == START or (source, target) == (START, END):
-                    link.refuse(
-                        f"A link cannot lead from '{source}' to '{target}'.",
-                        "Links lead from start, through blocks, to end.",
-                    )
-                links.append((source, target))
-                first_use.setdefault(source, ends[0])
-                first_use.setdefault(target, ends[1])
-        if len(cursor.reading.problems) > before:
-            raise InputError([])
-        if END not in reached(tuple(links), START):
-            cursor.refuse(
-                "No path leads from start to end.", "Links are one-way, written [from, to]: check their order."
-            )
-        for name in _unused(tuple(links)):
-            first_use[name].note(
-                f"No path from start to end uses '{name}'.", "Links are one-way: add those that it lacks, or remove it."
-            )
-        return Network(tuple(links))
-
-
-def _unused(links: tuple[tuple[str, str], ...]) -> list[str]:
-    """Blocks that cannot be reached, lead nowhere, or hang off the network by a single other block."""
-    names = [name for name in dict.fromkeys(name for link in links for name in link) if name not in (START, END)]
-
-    def cut_off(removed: str | None) -> tuple[set[str], set[str]]:
-        kept = tuple(link for link in links if removed not in link)
-        backwards = tuple((target, source) for source, target in kept)
-        return set(names) - set(reached(kept, START)), set(names) - set(reached(backwards, END))
-
-    unused = set.union(*cut_off(None))
-    # The second test takes time in proportion to blocks × links.
-    for removed in names if len(names) * len(links) < 1e6 else ():
-        unused |= set.intersection(*cut_off(removed)) - {removed}
-    return [name for name in names if name in unused]
 
 
 def _need(stated: Cursor, count: int) -> int:
@@ -256,6 +220,8 @@ def read_diagram(
     system is the series of those that no subsystem uses.
     """
     reader = _BlockReader(parts, definitions, segments, quantities)
+    reading = definitions[SYSTEM].reading
+    before = len(reading.problems)
     blocks: dict[str, Block] = {}
     uses: dict[str, list[tuple[str, Location]]] = {}
     for name, cursor in definitions.items():
@@ -267,7 +233,7 @@ def read_diagram(
             blocks[name] = AtLeast(len(segments), segments)
         else:
             blocks[name] = NOTHING if name in segments and cursor.value is None else reader.block(cursor)
-    diagram, reading = Diagram(blocks, segments), definitions[SYSTEM].reading
+    diagram = Diagram(blocks, segments)
     with reading.going_on():
         depths: dict[str, int] = {}
         for name in blocks:
@@ -277,6 +243,9 @@ def read_diagram(
         for root in [name for name in blocks if name not in used and not (twice and name == SYSTEM)]:
             twice += _copied_twice(diagram, root, uses)
         reading.problems += dict.fromkeys(twice)
+        if len(reading.problems) == before and not parts.unknown_model:
+            of_groups = form_groups(diagram, parts.components, definitions)
+            reading.problems += of_groups or standby_mistakes(diagram, parts.components, reader.standby)
         return diagram
     return None
 
@@ -304,7 +273,7 @@ def _check_depth(diagram: Diagram, path: list[str], depths: dict[str, int], defi
 
 
 def _copied_twice(diagram: Diagram, root: str, uses: Mapping[str, list[tuple[str, Location]]]) -> list[Problem]:
-    """Each `copies` block and each switch is a scope; a name must keep to one scope, or to none.
+    """Each `copies` block, member of standby and switch is a scope; a name must keep to one scope, or to none.
 
     In different segments, so many copies of the same block are the same units, whatever their `need`.
     """
@@ -320,25 +289,28 @@ def _copied_twice(diagram: Diagram, root: str, uses: Mapping[str, list[tuple[str
                 scopes.setdefault(block, set()).add(scope)
                 if is_new and block in diagram.blocks:
                     visit(diagram.blocks[block], scope)
-            case AtLeast():
+            case AtLeast() | Network():
                 for member in block.members:
                     visit(member, scope)
             case Copies():
                 visit(block.member, (scope, block.count, block.member) if in_segments else object())
-            case Standby() | Network():
-                for name, _, copied in mentions(block):
-                    visit(name, ((scope, block) if in_segments else object()) if copied else scope)
+            case Standby() | Succession():
+                for place, member in enumerate(members_of(block)):
+                    visit(member, (scope, block, place) if in_segments else object())
 
     visit(root, None)
     places = {name: where for block in scopes for name, where in uses.get(block, ()) if len(scopes.get(name, ())) > 1}
     if in_segments:
         remedy = "Give every segment the same `copies` and `of`: only `need` may differ, and not that of standby."
-        cause = "'{}' stands under `copies` or is a switch, and its block is not the same in every segment."
+        cause = (
+            "'{}' stands under `copies` or in standby, or is a switch, and its block is not the same in every segment."
+        )
         return [Problem(where, cause.format(name), remedy) for name, where in places.items()]
     return [
         Problem(
             where,
-            f"'{name}' stands under `copies` or is a switch, so it cannot also be used elsewhere in the diagram.",
+            f"'{name}' stands under `copies` or in standby, or is a switch, so it cannot also be used elsewhere in the "
+            "diagram.",
             "For another unit of the same type, declare a component with `same_as`. "
             "A shared unit goes outside `copies`.",
         )

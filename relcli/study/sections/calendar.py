@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from relcli.model.phases import Phase, phases_begun
-from relcli.model.records import Lifetimes, Record, RepairTimes
+from relcli.model.records import Lifetimes, Record, SideRecord
 from relcli.study.reading import fields
 from relcli.study.reading.clock import Clock, split_unit
 from relcli.study.reading.cursor import Cursor
@@ -94,7 +94,7 @@ class Calendar:
                     f"{before.name}, which has no `until`. Give it one, or give those records their `phase`.",
                 )
 
-    def keeps(self, record: Record | RepairTimes) -> bool:
+    def keeps(self, record: Record | SideRecord) -> bool:
         return not (self.as_of and record.day and record.day > self.as_of.toordinal())
 
 

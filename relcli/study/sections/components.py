@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from typing import Annotated
 
 from relcli.errors import InputError
-from relcli.model.common_cause import BetaFactor
 from relcli.model.component import Component
 from relcli.model.families.base import Family
 from relcli.model.families.catalogue import DISTRIBUTIONS, FAMILIES, every_family
@@ -24,6 +23,7 @@ from relcli.study.reading.fields import Flag, Name, Number, Positive, PriorSourc
 from relcli.study.reading.guessed_keys import AGEING
 from relcli.study.reading.nesting import ABSENT, Nested
 from relcli.study.reading.words import listed
+from relcli.study.sections.common_causes import CommonCauseForm, read_common_cause
 from relcli.study.sections.repair import RepairSpec
 
 # The keys that only some families have, and the field of the family that each fills.
@@ -52,7 +52,9 @@ class ComponentSpec(Spec):
     duty: Ratio = doc("Timed: how long it runs, as a multiple of the mission: 0.3, or 30%, for three tenths.", 1.0)
     age: Time = doc("Timed: the operating time behind it. For a power law, by default as far as its records go.", 0.0)
     same_as: Name = doc("In place of model and prior: another physical unit of that component's type.", "")
-    common_cause: Nested[Fraction] = doc("The share of failures that strike all units of the type.", ABSENT)
+    common_cause: Nested[CommonCauseForm] = doc(
+        "The share of failures that strike all units of the type; or {mgl}, or {alpha}.", ABSENT
+    )
     defective: Nested[Fraction] = doc("With a lifetime: the share of units that can fail in this way.", ABSENT)
     repair: Nested[RepairSpec] = doc("Timed: how long its type is down after a failure.", ABSENT)
     concurrent: Flag = doc("Power law: its records are of prototypes that ran side by side, and shared fixes.", False)
@@ -154,7 +156,7 @@ def _read_type(name: str, cursor: Cursor, spec: ComponentSpec, doubtful: set[str
         )
     if spec.common_cause:
         with cursor.reading.going_on():
-            component = replace(component, common_cause=BetaFactor(read_fraction(spec.common_cause)))
+            component = replace(component, common_cause=read_common_cause(spec.common_cause))
     if spec.defective and family.has_lifetime:
         with cursor.reading.going_on():
             component = replace(component, defective=read_fraction(spec.defective))

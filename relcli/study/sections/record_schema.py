@@ -18,6 +18,8 @@ from relcli.study.sections.conditions import Stated
 
 # Only a study that has segments knows these, so any other may use the words for its own conditions and columns.
 OF_SEGMENTS = ("segments", "failed_in")
+# No file has these columns, so conditions and columns may have such names.
+ONLY_IN_THE_STUDY = ("repair_times", "multiplicities")
 
 
 class Circumstances(Spec):
@@ -68,5 +70,6 @@ class RecordSpec(Circumstances):
     readings: list[Number] = doc("Measured values.", [])
     times: list[Time] = doc("The unit's age at each reading.", [])
     repair_times: list[CalendarDuration] = doc("How long each repair took, without any wait for it.", [])
+    multiplicities: list[Count] = doc("Of a type: how many events failed one unit, two units, and so on.", [])
     causes: dict[Name, Count] = doc("How many of the failures were traced to each block.", {})
     failed_in: dict[Name, Count] = doc("How many of the failures came in each segment.", {})

@@ -16,11 +16,13 @@ from relcli.model.mission import Conditions
 from relcli.model.records import (
     LastRow,
     Lifetimes,
+    Multiplicities,
     Opinion,
     Readings,
     Record,
     RepairTimes,
     Seen,
+    SideRecord,
     Trials,
 )
 from relcli.model.repair import Maintenance
@@ -32,6 +34,7 @@ from relcli.study.reading.guessed_keys import AGEING
 from relcli.study.reading.words import listed
 from relcli.study.sections import record_data
 from relcli.study.sections.calendar import Calendar
+from relcli.study.sections.common_causes import check_multiplicities
 from relcli.study.sections.components import Parts
 from relcli.study.sections.conditions import Values
 from relcli.study.sections.flown import Flown
@@ -65,10 +68,12 @@ class RecordReader:
     as_flown: Mapping[str, Leg | None] | None = None  # the same, for records from a study whose own were replaced
     maintenance: Maintenance = field(default_factory=Maintenance)
 
-    def entry(self, cursor: Cursor) -> Record | Opinion | RepairTimes:
+    def entry(self, cursor: Cursor) -> Record | Opinion | SideRecord:
         """Of `tests`, other than a file."""
         if "repair_times" in cursor:
             return self._repair_times(cursor)
+        if "multiplicities" in cursor:
+            return self._multiplicities(cursor)
         record = self.read(cursor)
         return Opinion(record) if isinstance(record, Trials) and "opinion" in cursor else record
 
@@ -120,11 +125,23 @@ class RecordReader:
         """As a record that has no data."""
         return _without_data(self._parsed(cursor)[1])
 
-    def _repair_times(self, cursor: Cursor) -> RepairTimes:
+    def _side_record(self, cursor: Cursor, mark: str, what: str) -> tuple[RecordSpec, dict[str, Any]]:
         spec, common = self._parsed(cursor)
-        for key in sorted(spec.model_fields_set - (_COMMON - {"under"}) - {"repair_times"}):
-            remedy = "No condition affects a repair." if key == "under" else "Give them a record of their own."
-            cursor.refuse(f"`{key}` does not belong in a record with `repair_times`.", remedy, key)
+        for key in sorted(spec.model_fields_set - (_COMMON - {"under"}) - {mark}):
+            remedy = f"No condition affects {what}." if key == "under" else "Give them a record of their own."
+            cursor.refuse(f"`{key}` does not belong in a record with `{mark}`.", remedy, key)
+        return spec, common
+
+    def _multiplicities(self, cursor: Cursor) -> Multiplicities:
+        spec, common = self._side_record(cursor, "multiplicities", "alpha factors")
+        members = self._present([spec.of])
+        assert self.diagram
+        check_multiplicities(cursor, self.parts.components.get(self.diagram.resolve(spec.of)), spec.multiplicities)
+        common |= {"of": members[0].type, "conditions": Conditions(common["conditions"].phase)}
+        return Multiplicities(events=tuple(spec.multiplicities), **common)
+
+    def _repair_times(self, cursor: Cursor) -> RepairTimes:
+        spec, common = self._side_record(cursor, "repair_times", "a repair")
         if not spec.repair_times:
             cursor.refuse("`repair_times` is empty.", "List at least one.", "repair_times")
         return self.repairs(_without_data(common), np.array(spec.repair_times), None, cursor.where)
@@ -282,8 +299,8 @@ def _kind(cursor: Cursor, keys: set[str]) -> tuple[str, ...]:
     if not kinds:
         cursor.refuse(
             "The record has no data.",
-            "Give `trials`, `time`, `opinion`, lifetimes (`failed_at`, `survived`), `readings`, `repair_times` "
-            "or `file`.",
+            "Give `trials`, `time`, `opinion`, lifetimes (`failed_at`, `survived`), `readings`, `repair_times`, "
+            "`multiplicities` or `file`.",
         )
     mark = next(key for key in kinds[0] if key in keys)
     for key in sorted(keys - _COMMON - _KINDS[kinds[0]] - set(kinds[0])):

@@ -9,7 +9,7 @@ from relcli.errors import InputError
 from relcli.limits import MAX_SEGMENTS
 from relcli.model.component import Component
 from relcli.model.conditions import Under
-from relcli.model.diagram import END, START, SYSTEM, Diagram, Standby, members_of
+from relcli.model.diagram import END, START, SYSTEM, Diagram, Standby, Succession, standby_within, switch_of
 from relcli.model.families.base import Family
 from relcli.model.segments import Leg, Segment, Target
 from relcli.study.reading.cursor import Cursor
@@ -120,21 +120,25 @@ class _SegmentReader:
     _read_in: dict[Target, str] = field(default_factory=dict)  # the segment that takes each reading
 
     @cached_property
-    def _switches(self) -> dict[str, str]:
-        """Each with the unit that it changes over."""
-        found, pending = {}, list(self._diagram.blocks.values())
-        while pending:
-            pending += members_of(block := pending.pop())
-            if isinstance(block, Standby) and isinstance(block.switch, str):
-                found[block.switch] = block.unit
-        return found
+    def _standby(self) -> list[Standby | Succession]:
+        return [found for block in self._diagram.blocks.values() for found in standby_within(block)]
+
+    @cached_property
+    def _switches(self) -> set[str]:
+        return {name for block in self._standby for name in switch_of(block)}
+
+    @cached_property
+    def _on_call(self) -> dict[str, list[str]]:
+        """The switches and the starters, each with the units of its standby block."""
+        blocks = (self._diagram.components_in(block) for block in self._standby)
+        return {name: units for units in blocks for name in units if self._components[name].family.takes_demands}
 
     @cached_property
     def _demanded_once(self) -> frozenset[Target]:
-        """The switches, and the common events that strike nothing else."""
-        others = dict.fromkeys(set(self._diagram.components(SYSTEM)) - self._switches.keys(), 1.0)
-        of_switches, of_others = map(self._with_common_events, (dict.fromkeys(self._switches, 1.0), others))
-        return frozenset(of_switches.keys() - of_others.keys())
+        """Those, and the common events that strike nothing else."""
+        others = dict.fromkeys(set(self._diagram.components(SYSTEM)) - self._on_call.keys(), 1.0)
+        of_those, of_others = map(self._with_common_events, (dict.fromkeys(self._on_call, 1.0), others))
+        return frozenset(of_those.keys() - of_others.keys())
 
     def segment(self, cursor: Cursor, spec: SegmentSpec) -> Segment:
         needed = [self._components[name] for name in self._diagram.components(spec.name)]
@@ -150,8 +154,10 @@ class _SegmentReader:
                 "A unit that is not in `needs` rests and does not age. Say what can fail here, as in "
                 "`duty: {system: 1}`; or, if nothing can, say `duty: 0`.",
             )
-        in_use = {*duties, *(unit.name for unit in needed)}
-        demands |= {switch: 1.0 for switch, unit in self._switches.items() if unit in in_use}
+        in_use, told = {*duties, *(unit.name for unit in needed)}, self._diagram.names_in(*stated["demands"])
+        for name, units in self._on_call.items():
+            if not in_use.isdisjoint(units) and (name in self._switches or name not in told):
+                demands[name] = self._components[name].usage.demands
         return Segment(
             name=spec.name,
             duties=self._with_common_events(duties),
@@ -219,8 +225,7 @@ class _SegmentReader:
         """A common event has the greatest amount of its units."""
         found = {Target(name): amount for name, amount in amounts.items()}
         for name, amount in amounts.items():
-            if self._components[name].common_cause:
-                common = Target(self._components[name].type, True)
+            for common in self._components[name].targets[1:]:
                 found[common] = max(found.get(common, 0.0), amount)
         return found
 

@@ -1,0 +1,1 @@
+"""Standby of members that run one after another."""
