@@ -15,14 +15,14 @@ from relcli.analysis.assessment.joint_draws import joint_hazards
 from relcli.analysis.findings import AvailabilityResult, VerdictKind
 from relcli.analysis.over import assess_over
 from relcli.engine.summaries import Summary
-from relcli.limits import MAX_DRAWS, MIN_DRAWS
+from relcli.limits import MAX_CUT_SETS, MAX_DRAWS, MIN_DRAWS
 from relcli.model.diagram import SYSTEM
 from relcli.model.study import Study
 from relcli.model.sweep import Sweep
 from relcli.render.views.over import run_command_json
 from relcli.settings import DEFAULT_DRAWS, DEFAULT_SEED, Settings
 from relcli.study.load import as_it_stood, load_study
-from relcli.study.questions import asked_time, mission_value, read_sweep
+from relcli.study.questions import asked_time, check_cut_sets, mission_value, read_sweep
 from relcli.study.reading import fields
 
 Quantity = Literal[
@@ -109,10 +109,13 @@ def assess(
     under: Mapping[str, float | str] | None = None,
     over: tuple[str, str | Sequence[float | str]] | None = None,
     mttf: bool = False,
+    cut_sets: int = 0,
 ) -> Result:
     """Raises InputError for a mistake in the study, and UntrustworthyError where there is no answer to rely on."""
     if not MIN_DRAWS <= draws <= MAX_DRAWS:
         raise ValueError(f"draws must be from {MIN_DRAWS:,} to {MAX_DRAWS:,}")
+    if not 0 <= cut_sets <= MAX_CUT_SETS:
+        raise ValueError(f"cut_sets must be from 0 to {MAX_CUT_SETS:,}")
     if isinstance(at, str):
         raise ValueError("at must be a list of times")
     if not isinstance(under, Mapping | None):
@@ -125,4 +128,7 @@ def assess(
     times = tuple(asked_time(study, time) for time in at)
     asked = tuple((name, mission_value(study, name, value)) for name, value in (under or {}).items())
     study = as_it_stood(study.asked(asked), through)
-    return Result(study, Settings(int(seed), int(draws), times, bool(mttf)), read_sweep(study, *over) if over else None)
+    if cut_sets:
+        check_cut_sets(study)
+    settings = Settings(int(seed), int(draws), times, bool(mttf), int(cut_sets))
+    return Result(study, settings, read_sweep(study, *over) if over else None)

@@ -13,6 +13,7 @@ class Settings:
     draws: int = DEFAULT_DRAWS  # effective draws of the system
     at: tuple[float, ...] = ()  # times for the reliability curve
     mttf: bool = False  # of every block that has one, and not only where a requirement asks
+    cut_sets: int = 0  # how many of the leading ones to find
 
     @property
     def fewer_draws(self) -> int:

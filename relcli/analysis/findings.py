@@ -46,7 +46,21 @@ class Importance:
     birnbaum: Estimate | None = None
     improvement: Estimate | None = None
     uncertainty_share: Estimate | None = None
+    fussell_vesely: Estimate | None = None
+    risk_achievement: Estimate | None = None
     risk_reduction: Estimate | None = None
+
+
+@dataclass(frozen=True)
+class CutSet:
+    members: tuple[str, ...]
+    probability: Estimate  # the mean, that they all fail
+
+
+@dataclass(frozen=True)
+class CutSets:
+    leading: tuple[CutSet, ...]
+    among: int | None = None  # the candidates, where it could not be shown that no other set comes before these
 
 
 @dataclass(frozen=True)
@@ -219,6 +233,7 @@ class Assessment:
     repairs: tuple[RepairResult, ...] = ()
     down_time: DownTime | None = None
     single_points_of_failure: tuple[str, ...] = ()
+    cut_sets: CutSets | None = None
     system: Marginal = field(repr=False)  # of its cumulative hazard, for further questions
     system_rate: Marginal | None = field(default=None, repr=False)
 

@@ -6,6 +6,7 @@ import typer
 
 from relcli.cli import options
 from relcli.cli.output import Format, complain, show
+from relcli.limits import MAX_CUT_SETS
 from relcli.settings import DEFAULT_DRAWS, DEFAULT_SEED, Settings
 
 
@@ -23,6 +24,10 @@ def run(
         Path | None, typer.Option(metavar="FILE.csv", help="Write joint draws of every block's reliability.")
     ] = None,
     mttf: Annotated[bool, typer.Option("--mttf", help="Also give each block's mean time to failure.")] = False,
+    cut_sets: Annotated[
+        int | None,
+        typer.Option(min=1, max=MAX_CUT_SETS, metavar="N", help="Also list the N likeliest minimal cut sets."),
+    ] = None,
     everything: options.Everything = False,
     seed: options.Seed = DEFAULT_SEED,
     draws: options.Draws = DEFAULT_DRAWS,
@@ -40,13 +45,15 @@ def run(
     from relcli.cli.files import check_target, write_file
     from relcli.cli.inputs import open_study, option_value, sweep_value
     from relcli.render.views.over import run_views
-    from relcli.study.questions import asked_time, check_mttf
+    from relcli.study.questions import asked_time, check_cut_sets, check_mttf
 
     study = open_study(path, through, level, as_of, under)
     times = tuple(option_value("--at", text, partial(asked_time, study)) for text in at or ())
-    settings = Settings(seed, draws, times, mttf)
+    settings = Settings(seed, draws, times, mttf, cut_sets or 0)
     if mttf:
         option_value("--mttf", "", lambda _: check_mttf(study))
+    if cut_sets:
+        option_value("--cut-sets", "", lambda _: check_cut_sets(study))
     if save_draws:
         check_target(save_draws, (file.path for file in study.files))
         check_size(study, settings)

@@ -14,6 +14,7 @@ from relcli.engine.sampler.particles import Particles
 from relcli.engine.summaries import Exact, Marginal, Sampled
 from relcli.engine.tails.moments import Emphasis, Tails
 from relcli.errors import InputError, UntrustworthyError
+from relcli.model.diagram import SYSTEM
 from relcli.model.graph import Node, in_order
 from relcli.model.life_table import CELLS
 from relcli.model.likelihood.varied import has_axes
@@ -137,7 +138,8 @@ class Inference:
 def proper_inference(study: Study, settings: Settings) -> Inference:
     """Raises InputError for whatever is wrong with a study that reading it could not show."""
     inference = Inference.of(study, settings.seed)
-    for name in study.diagram.blocks:
+    # The system comes first, since the order of its decision diagram then serves all its parts.
+    for name in (SYSTEM, *study.diagram.blocks):
         inference.quantities.block(name)
     inference.factors.require_proper()
     return inference

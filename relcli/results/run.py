@@ -53,6 +53,14 @@ class ImportanceJson(Json):
         description="The share of the variance of the system's reliability that the block's explains."
     )
     uncertainty_share_mcse: Error
+    fussell_vesely: float | None = Field(
+        description="The share of the system's mean failure probability that would go if the block never failed."
+    )
+    fussell_vesely_mcse: Error
+    risk_achievement: float | None = Field(
+        description="The system's mean failure probability with the block failed, over that as it is."
+    )
+    risk_achievement_mcse: Error
     risk_reduction: float | None = Field(
         description="The system's mean failure probability, over that with the block working. Null if infinite."
     )
@@ -208,6 +216,12 @@ class LimitJson(Json):
     warnings: list[WarningJson] = Field(description="Those of the answer there, or else at the ends of the range.")
 
 
+class CutSetJson(Json):
+    members: list[str] = Field(description="Sorted. A copy is NAME#i, and a common event is its units joined by +.")
+    probability: float = Field(description="The mean probability that they all fail.")
+    mcse: Error
+
+
 class OverJson(Json):
     name: str = Field(description="The condition, the segment, or `age`.")
     unit: str | None = Field(description="Of its values.")
@@ -219,3 +233,7 @@ class RunCommandJson(RunJson):
     """The assessment of one study."""
 
     over: OverJson | None = Field(description="With --over.")
+    cut_sets: list[CutSetJson] | None = Field(description="With --cut-sets: the likeliest minimal ones, in order.")
+    cut_set_candidates: int | None = Field(
+        description="How many those were chosen from, if it could not be shown that no other comes before them."
+    )

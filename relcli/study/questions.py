@@ -139,6 +139,13 @@ def check_mttf(study: Study) -> None:
         raise ValueError(cause, "Leave it out.")
 
 
+def check_cut_sets(study: Study) -> None:
+    """Raises ValueError(cause, remedy) unless it has them."""
+    if study.segments:
+        cause = "A mission in segments has no cut sets, since it matters when each unit fails."
+        raise ValueError(cause, "Leave it out. The table of segments says where the risk lies.")
+
+
 def read_sweep(study: Study, name: str, stated: str | Sequence[object]) -> Sweep:
     """From `A,B,C`, `A..B` or a list. Raises ValueError(cause, remedy)."""
     values = Values(study.effects)

@@ -9,10 +9,11 @@ from typing import NamedTuple
 from relcli.analysis.assessment.availability import AvailabilityNodes, RepairNodes, down_time
 from relcli.analysis.assessment.by_condition import EvidenceNodes
 from relcli.analysis.assessment.components import ComponentNodes, ShareNodes, population_parameters, summarised
+from relcli.analysis.assessment.cut_sets import leading_cut_sets
 from relcli.analysis.assessment.effects import effect_results, reported_keys
 from relcli.analysis.assessment.importance import importance_nodes
 from relcli.analysis.assessment.rates import mttf_summary, rate_summaries
-from relcli.analysis.assessment.risk_reduction import risk_reductions
+from relcli.analysis.assessment.ratios import with_ratios
 from relcli.analysis.assessment.segments import RiskNodes, cumulative_nodes, running_totals
 from relcli.analysis.assessment.single_points import single_points_of_failure
 from relcli.analysis.assessment.verdicts import judge
@@ -239,10 +240,7 @@ class _Assessor:
 
         blocks = {name: self._block(name, before) for name in study.block_names}
         measures, means = importance.results(draws, self._marginals)
-        improvements = {name: found.improvement for name, found in measures.items() if found.improvement}
-        whole = blocks[SYSTEM].mean_failure_probability
-        for name, worth in risk_reductions(inference, whole, improvements, self._settings.fewer_draws).items():
-            measures[name] = replace(measures[name], risk_reduction=worth)
+        measures = with_ratios(inference, blocks[SYSTEM].mean_failure_probability, measures, self._settings.fewer_draws)
         fits = own_fits(study)
         classical = with_fitted_mtbfs(study, fits, classical_figures(quantities, fitted_hazards(study, fits)))
         records, failures = records_by_block(study), failures_by_type(study)
@@ -267,6 +265,7 @@ class _Assessor:
             evidence=tuple(evidence.results(draws)),
             repairs=tuple(each.result(inference, self._marginals) for each in repairs),
             down_time=down_time(inference, self._repaired) if study.maintenance else None,
+            cut_sets=leading_cut_sets(inference, self._marginals, self._settings),
             single_points_of_failure=single_points_of_failure(study),
         )
         return replace(assessment, warnings=all_warnings(assessment, inference, self._prior, fits, self._settings))

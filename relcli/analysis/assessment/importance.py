@@ -1,23 +1,27 @@
 """Where the risk lies: three measures of each block's importance to the system.
 
 The system's reliability is a straight line in that of any independent module, so one backward pass through the
-module tree gives the measure of Birnbaum (1969) for all of them. Other blocks are forced to work, and then to fail.
+module tree gives the measure of Birnbaum (1969) for all of them. Other blocks are forced to work, and then to fail;
+or, where that would take too long, simulated.
 The share of uncertainty is the first-order index of Sobol (1993).
 """
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from relcli.analysis.assessment.simulated_importance import Simulation
 from relcli.analysis.findings import Importance
 from relcli.engine.draws import Draws, smaller_side
 from relcli.engine.estimates import Estimate
 from relcli.engine.inference import Inference
 from relcli.engine.regression import explained_share
+from relcli.engine.shard import keyed_generator
 from relcli.engine.summaries import Marginal, Sampled
+from relcli.errors import InputError
 from relcli.model.diagram import SYSTEM
 from relcli.model.graph import Constant, Node, Program, Unknown, ancestry, apply
 from relcli.model.hazard import failure_probability
@@ -30,7 +34,9 @@ from relcli.model.study import Study
 from relcli.numerics.arrays import Array
 
 # Steps of decision-diagram building that forcing blocks may take in all; fewer if each result is then sampled.
-_FORCING_WORK, _SAMPLED_FORCING_WORK = 900_000, 300_000
+_FORCING_STEPS, _SAMPLED_FORCING_STEPS = 2_000_000, 300_000
+_LEAST_OF_THE_WHOLE = 0.1  # the share of the system's own steps that forcing a block takes, on average
+_HEAD_START = 0.2  # a share of the budget, since the first blocks build gates that the others use
 _REGRESSION_DRAWS = 256  # from each replicate
 _TILTED_VALUES = 2**22  # draws × nodes
 _TILTED_DRAWS = (2**14, 2**17)  # the least and the most
@@ -73,16 +79,17 @@ def importance_nodes(inference: Inference, others: Sequence[Node] = ()) -> "Impo
             if not (is_as_shown and _is_independent(inference, name, shared_types)):
                 gains = [apply(_Improvement(), slope.node, h) for slope, h in zip(own, hazards, strict=True)]
                 improvement[name] = quantities.mean_over(gains, shares)
-    work = sum(logic.modules.work.get(part, 0) for part in tree.walk(lambda _: True))
-    work += len(study.members(SYSTEM)) * len(study.segments)
-    budget = _SAMPLED_FORCING_WORK if system.unknowns and not study.segments else _FORCING_WORK
-    for name in _affordable(study, [name for name in names if name not in birnbaum], work, budget):
-        working, failed = (
-            quantities.hazard(quantities.formula(SYSTEM, study.mission, {name: state}), study.mission, SYSTEM)
-            for state in (WORKS, FAILS)
-        )
-        birnbaum[name], improvement[name] = gain(failed, working), gain(system, working)
-    return ImportanceNodes(inference, names, birnbaum, improvement, others)
+    copied, rest = study.diagram.copied(SYSTEM), [name for name in names if name not in birnbaum]
+    groups: dict[tuple[bool, bool], list[str]] = {}
+    for name in rest:
+        groups.setdefault((name in copied, name in study.components), []).append(name)
+    budget = _SAMPLED_FORCING_STEPS if system.unknowns and not study.segments else _FORCING_STEPS
+    for group in groups.values():
+        for name, (working, failed) in _forced(quantities, group, budget).items():
+            birnbaum[name], improvement[name] = gain(failed, working), gain(system, working)
+    first = {module: slope.node for module, slope in slopes[0].items()}
+    simulation = Simulation.of(quantities, [name for name in rest if name not in birnbaum], first)
+    return ImportanceNodes(inference, names, birnbaum, improvement, simulation, others)
 
 
 def gain(worse: Node, better: Node) -> Node:
@@ -118,12 +125,24 @@ def _is_independent(inference: Inference, name: str, shared_types: Collection[st
     return not any(member.type in shared_types for member in inference.study.members(name))
 
 
-def _affordable(study: Study, names: list[str], work: int, budget: int) -> Iterator[str]:
-    """All the components or none, and likewise the subsystems. Each takes twice the `work` of the system's diagrams."""
-    for are_components in (True, False):
-        group = [name for name in names if (name in study.components) == are_components]
-        if 2 * work * len(group) <= budget:
-            yield from group
+def _forced(quantities: Quantities, names: list[str], budget: int) -> dict[str, list[Node]]:
+    """The system's hazard with each block working, and failed. Nothing, as soon as they look set to pass the budget."""
+    study, modules = quantities.study, quantities.logic.modules
+    for_segments = 2 * len(study.members(SYSTEM)) * len(study.segments) * len(names)
+    from_scratch = modules.steps_for(quantities.formula(SYSTEM, study.mission)) * len(names)
+    if for_segments + from_scratch * _LEAST_OF_THE_WHOLE > budget:
+        return {}
+    found, steps = {}, dict[Formula, int]()
+    for name in names:
+        try:
+            formulas = [quantities.formula(SYSTEM, study.mission, {name: state}) for state in (WORKS, FAILS)]
+            found[name] = [quantities.hazard(formula, study.mission, SYSTEM) for formula in formulas]
+        except InputError:
+            return {}  # What is left of a diagram may be more tangled than the whole.
+        steps |= {formula: modules.steps_for(formula) for formula in formulas}
+        if sum(steps.values()) > budget * (_HEAD_START + len(found) / len(names)):
+            return {}
+    return found
 
 
 class ImportanceNodes:
@@ -133,12 +152,14 @@ class ImportanceNodes:
         names: list[str],
         birnbaum: Mapping[str, Node],
         improvement: Mapping[str, Node],
+        simulation: Simulation | None,
         others: Sequence[Node],
     ) -> None:
         """`improvement` has only the blocks that depend on the rest of the system."""
         self._inference, self._quantities = inference, inference.quantities
         self._system = self._quantities.block(SYSTEM)
         self._names, self._birnbaum, self._improvement, self._others = names, birnbaum, improvement, others
+        self._simulation = simulation
 
     def _has_closed_forms(self, name: str) -> bool:
         return name in self._birnbaum and name not in self._improvement
@@ -150,13 +171,15 @@ class ImportanceNodes:
 
     @property
     def averaged(self) -> list[Node]:
-        return [*self._birnbaum.values(), *self._improvement.values(), *self._others]
+        slopes = self._simulation.averaged if self._simulation else []
+        return [*self._birnbaum.values(), *self._improvement.values(), *self._others, *slopes]
 
     @property
     def drawn(self) -> list[Node]:
         """The hazards whose joint draws `results` needs."""
         return [
             self._system,
+            *(self._simulation.drawn if self._simulation else ()),
             *(self._quantities.block(name) for name in self._names if not self._has_closed_forms(name)),
         ]
 
@@ -170,9 +193,12 @@ class ImportanceNodes:
         sample = _Sample({node: draws.mean(node) for node in self.averaged}, draws.head(_REGRESSION_DRAWS), regressed)
         if isinstance(system, Sampled) and system.has_long_tail:
             sample = self._in_the_tail(sample, system, blocks)
-        found = {}
+        found, simulated = {}, {}
+        if self._simulation:
+            rng = keyed_generator([self._inference.seed], "states")
+            simulated = self._simulation.results(draws, system.mean_failure_probability().value, rng)
         for name, block in blocks.items():
-            birnbaum, improvement = (
+            birnbaum, improvement = simulated.get(name) or (
                 sample.means[nodes[name]] if name in nodes else None for nodes in (self._birnbaum, self._improvement)
             )
             if birnbaum and self._has_closed_forms(name):

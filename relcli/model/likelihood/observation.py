@@ -108,7 +108,7 @@ class Observation:
     def cause(self, name: str) -> Formula:
         """A row of a parts list stands for as many of its copies as are needed."""
         copies = self._study.diagram.listed_copies(self._record.of).get(name)
-        return self._logic.enough_of(copies, self._replaced) if copies else self.part(name)
+        return self._logic.of_block(copies, self._replaced) if copies else self.part(name)
 
     def refuse_idle_cause(self, name: str) -> NoReturn:
         self.refuse(

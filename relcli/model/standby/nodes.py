@@ -42,8 +42,9 @@ def hazard_in_turn(units: Units, block: Formula, mission: Mission) -> Node:
     legs = (
         [mission.only(leg) for leg in mission.legs if not leg.worn.isdisjoint(targets)] if mission.legs else [mission]
     )
-    if not legs:
+    if not legs and targets:
         return Constant(0.0)
+    legs = legs or [mission.only(mission.legs[0])]
     demands = [tuple(_sum(units, each.start, leg, each.known) for each in (switch, *members)) for leg in legs]
     if has_no_memory(units.study, members):
         runs = ([_sum(units, member.run, leg) for member in members] for leg in legs)

@@ -27,12 +27,16 @@ class TooTangledError(Exception):
 class Builder:
     """Nodes are indices into `nodes`, whose entries are (variable, node if it works, node if it fails)."""
 
-    def __init__(self, variables: int, budget: int | None = None) -> None:
-        self._most = min(budget or MAX_DECISION_NODES, MAX_DECISION_NODES)
+    def __init__(self, variables: int) -> None:
+        self._most = MAX_DECISION_NODES
         self.nodes = [(variables, FALSE, FALSE), (variables, TRUE, TRUE)]
         self._unique: dict[tuple[int, int, int], int] = {}
         self._combined: tuple[dict[int, int], dict[int, int]] = ({}, {})
         self._negated = {FALSE: TRUE, TRUE: FALSE}
+
+    def allow(self, nodes: int) -> None:
+        """Past so many it raises TooTangledError. What was done until then is kept."""
+        self._most = min(nodes, MAX_DECISION_NODES)
 
     @property
     def work(self) -> int:
@@ -106,12 +110,14 @@ class Builder:
                 pending.extend(self.nodes[node][1:])
         return found
 
-    def finished(self, root: int) -> "Decision":
+    def finished(self, root: int, among: Sequence[int] | None = None) -> "Decision":
+        """Its members are the variables `among`, which rise; by default all."""
         nodes = self.nodes
         order = sorted({FALSE, TRUE} | self._beneath(root, (FALSE, TRUE)), key=lambda node: (-nodes[node][0], node))
         row = np.zeros(len(nodes), dtype=np.intp)
         row[order] = np.arange(len(order))
         variables, high, low = np.array([nodes[node] for node in order]).T
+        variables = variables if among is None else np.asarray(np.searchsorted(among, variables))
         edges = [*(np.flatnonzero(np.diff(variables)) + 1), len(order)]
         return Decision(row[high], row[low], tuple((int(variables[a]), slice(a, b)) for a, b in pairwise(edges)))
 

@@ -13,7 +13,8 @@ from relcli.limits import MAX_CHANGING_SPARES, MAX_NEED_HISTORIES
 from relcli.model.segments import Target
 from relcli.model.structure.formula import FAILS, WORKS, Formula, Formulas, InTurn, Lasts, Suffices
 from relcli.model.structure.gates import KOutOfN, Parallel, Series, Spares
-from relcli.model.structure.modules import Modules, find_modules
+from relcli.model.structure.modules import Modules
+from relcli.model.structure.simplify import find_modules
 from relcli.model.structure.survivors import Survivors
 
 

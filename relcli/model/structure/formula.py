@@ -53,6 +53,8 @@ class Paths:
 class InTurn:
     """Standby of members that run one after another. The last input is one demand of the switch."""
 
+    first: Event  # of the block as stated, which tells it from another once all their members are forced
+
 
 @dataclass(frozen=True)
 class Lasts:
@@ -108,6 +110,9 @@ class Formula:
                 yield formula
                 if into(formula):
                     pending.extend(reversed(formula.members))
+
+    def atoms(self) -> "list[Formula]":
+        return [part for part in self.walk(lambda part: not part.is_atom) if part.is_atom and part.support]
 
     def events(self) -> list[Event]:
         found = []
@@ -183,7 +188,7 @@ class Formulas:
             case Spares() if operator.need == operator.count:
                 return self.make(KOutOfN(operator.count, operator.need), members[:1])
             case InTurn():
-                return self._in_turn(members[:-1], members[-1])
+                return self._in_turn(operator, members[:-1], members[-1])
             case _:
                 pass
         return self._intern(operator, members)
@@ -197,16 +202,14 @@ class Formulas:
             return self.make(Parallel() if need == 1 else Series(), members)
         return self._intern(Vote(need), members)
 
-    def _in_turn(self, members: tuple[Formula, ...], switch: Formula) -> Formula:
+    def _in_turn(self, operator: InTurn, members: tuple[Formula, ...], switch: Formula) -> Formula:
         if WORKS in members:
             if switch is WORKS:
                 return WORKS
             members = members[: members.index(WORKS) + 1]
         while members[1:] and (members[-1] is FAILS or switch is FAILS):
             members = members[:-1]
-        if members[1:] and isinstance(known := switch.operator, Known) and not any(each.support for each in members):
-            return self.make(Known(known.hazard * (len(members) - 1)))
-        return self._intern(InTurn(), (*members, switch)) if members[1:] else members[0]
+        return self._intern(operator, (*members, switch)) if members[1:] else members[0]
 
     def _intern(self, operator: Operator, members: tuple[Formula, ...]) -> Formula:
         if (formula := self._made.get((operator, members))) is None:

@@ -10,6 +10,7 @@ from relcli.limits import MAX_COMMON_CAUSE_CASES, MAX_DECISION_NODES
 from relcli.model import hazard
 from relcli.model.diagram import (
     END,
+    NOTHING,
     START,
     SYSTEM,
     AtLeast,
@@ -65,9 +66,9 @@ class Logic:
         except TooTangledError as error:
             raise self._refusal(name, error, f"{MAX_COMMON_CAUSE_CASES:,} common-cause cases in one copy") from None
 
-    def enough_of(self, copies: Copies, replaced: Mapping[str, Formula]) -> Formula:
-        """That as many of them work as are needed."""
-        return self._block(copies, replaced)
+    def of_block(self, block: Block, replaced: Mapping[str, Formula] | None = None, copy: int = 0) -> Formula:
+        """That a part of the diagram works, which need have no name."""
+        return self._block(block, replaced or {}, copy)
 
     def needs(self, legs: Sequence[Leg], replaced: Mapping[str, Formula] | None = None) -> list[Check]:
         return [Check(self.works(leg.name, replaced, within=SYSTEM), index) for index, leg in enumerate(legs)]
@@ -150,11 +151,8 @@ class Logic:
             case Standby() | Succession():
                 return self._standby(block, replaced, copy)
             case Network():
-                index = {node: position for position, node in enumerate(reached(block.links, START)[1:])}
-                sure = (END, *block.junctions)
-                members = [WORKS if node in sure else self._block(node, replaced, copy) for node in index]
-                links = [(index.get(source, -1), index[target]) for source, target in block.links]
-                return make(Paths((*links, (index[END], -1))), members)
+                paths, nodes = paths_of(block)
+                return make(paths, [self._block(node, replaced, copy) for node in nodes])
 
     def _are_told_apart(self, member: Block) -> bool:
         """Whether some common events strike some of its copies and not others."""
@@ -168,8 +166,9 @@ class Logic:
             switch = self._name(block.switch, replaced, copy)
         else:
             switch = self.formulas.make(Known(hazard.of_reliability(block.switch)))
+        in_turn = InTurn(Event(self.diagram.components_in(block)[0], copy=(copy,)))
         if isinstance(block, Succession):
-            return self._copies(InTurn(), [*(self._block(member, replaced, copy) for member in block.members), switch])
+            return self._copies(in_turn, [*(self._block(member, replaced, copy) for member in block.members), switch])
         if self._are_told_apart(block.member):
             members = self._spelled_out(block, replaced, copy)
             if block.need == block.count:
@@ -179,7 +178,7 @@ class Logic:
         if all(name in self._constant_rates for name in self.diagram.components_in(block.member)):
             # The reader has made sure that a common event of theirs strikes every copy, so the first stands for all.
             return self._copies(Spares(block.count, block.need, block.dormant), [members[0], switch])
-        return self._copies(InTurn(), [*(members if members[1:] else members * block.count), switch])
+        return self._copies(in_turn, [*(members if members[1:] else members * block.count), switch])
 
     def _copies(self, operator: Operator, members: list[Formula], cases: int = MAX_COMMON_CAUSE_CASES) -> Formula:
         """A common cause is not copied, so the copies are independent only once it is known whether it struck."""
@@ -205,6 +204,14 @@ class Logic:
     def _copy(self, member: Formula, index: int) -> Formula:
         make, own = self.formulas.make, (event for event in member.events() if not event.is_shared)
         return self.formulas.substitute(member, {make(e): make(replace(e, copy=(index, *e.copy))) for e in own})
+
+
+def paths_of(network: Network) -> tuple[Paths, list[Block]]:
+    """With the block that stands for each of its members."""
+    index = {node: position for position, node in enumerate(reached(network.links, START)[1:])}
+    links = [(index.get(source, -1), index[target]) for source, target in network.links]
+    sure = (END, *network.junctions)
+    return Paths((*links, (index[END], -1))), [NOTHING if node in sure else node for node in index]
 
 
 @lru_cache(maxsize=4)

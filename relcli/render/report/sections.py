@@ -19,7 +19,7 @@ from relcli.render.report.effect_sections import condition_sections
 from relcli.render.report.growth_section import cumulative_figure, growth_section
 from relcli.render.report.mission_section import mission_section
 from relcli.render.report.page import Page, Panels, Section
-from relcli.render.views import run_tables, sensitivity
+from relcli.render.views import risk, run_tables, sensitivity
 from relcli.render.views.availability import availability_section
 from relcli.render.views.outline import WORST, outline
 
@@ -187,14 +187,15 @@ class _Sections:
 
     def _risk(self) -> Iterator[Section]:
         worst = [self._assessment.blocks[name] for name in self._assessment.ranked if name in self._study.components]
-        yield from run_tables.risk_opening(self._assessment)
+        yield from risk.risk_opening(self._assessment)
         if len(worst) > 1:
             yield Picture(
                 "risk",
                 "The components that the system would gain most from. Fix by the left; test by the right.",
                 charts.risk_figure(worst[:WORST]),
             )
-        yield from run_tables.risk_table(self._assessment, everything=False)
+        yield from risk.risk_table(self._assessment, everything=False)
+        yield from (part for part in risk.ratio_table(self._assessment, False) if not isinstance(part, Heading))
 
     def _priors(self) -> Iterator[Section]:
         result = self._dossier.sensitivity

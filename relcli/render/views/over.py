@@ -14,6 +14,7 @@ from relcli.model.sweep import AGE
 from relcli.model.warnings import DOUBT_CODES
 from relcli.render import numbers, sentences
 from relcli.render.document import Column, CsvRow, Heading, Paragraph, Part, Span, Spans, Table, Views
+from relcli.render.views.cut_sets import cut_sets_json
 from relcli.render.views.json_parts import error_of, value_of, warnings_json
 from relcli.render.views.run import run_json, run_rows
 from relcli.render.views.run_tables import run_document
@@ -181,7 +182,13 @@ def _document(assessment: Assessment, over: Over, everything: bool) -> list[Part
 
 
 def run_command_json(assessment: Assessment, over: Over | None) -> RunCommandJson:
-    return RunCommandJson(**dict(run_json(assessment)), over=_json(over) if over else None)
+    found = assessment.cut_sets
+    return RunCommandJson(
+        **dict(run_json(assessment)),
+        over=_json(over) if over else None,
+        cut_sets=cut_sets_json(found) if found else None,
+        cut_set_candidates=found.among if found else None,
+    )
 
 
 def _json(over: Over) -> OverJson:

@@ -19,6 +19,7 @@ from relcli.model.diagram import SYSTEM
 from relcli.model.study import Study
 from relcli.render.document import CsvRow
 from relcli.render.views.availability import availability_rows, down_time_rows, maintenance_json
+from relcli.render.views.cut_sets import cut_set_rows
 from relcli.render.views.effects import conditions_json, effect_rows, effects_json
 from relcli.render.views.json_parts import (
     classical_json,
@@ -84,6 +85,10 @@ def _importance(importance: Importance) -> ImportanceJson:
         improvement_mcse=error_of(importance.improvement),
         uncertainty_share=value_of(importance.uncertainty_share),
         uncertainty_share_mcse=error_of(importance.uncertainty_share),
+        fussell_vesely=value_of(importance.fussell_vesely),
+        fussell_vesely_mcse=error_of(importance.fussell_vesely),
+        risk_achievement=value_of(importance.risk_achievement),
+        risk_achievement_mcse=error_of(importance.risk_achievement),
         risk_reduction=value_of(importance.risk_reduction),
         risk_reduction_mcse=error_of(importance.risk_reduction),
     )
@@ -215,9 +220,9 @@ def _block_rows(block: BlockResult, study: Study) -> Iterator[CsvRow]:
     yield from (row("curve", point.reliability, point.time) for point in block.curve)
     yield from (row(f"classical_{key}", **dict(figure)) for key, figure in classical_json(block.classical) if figure)
     measures = dict(_importance(block.importance)) if block.importance else {}
-    for key in ("birnbaum", "improvement", "uncertainty_share", "risk_reduction"):
-        if measures.get(key) is not None:
-            yield row(key, estimate=measures[key], mcse=measures[f"{key}_mcse"])
+    for key, value in measures.items():
+        if value is not None and not key.endswith("_mcse"):
+            yield row(key, estimate=value, mcse=measures[f"{key}_mcse"])
 
 
 def run_rows(assessment: Assessment) -> list[CsvRow]:
@@ -231,4 +236,5 @@ def run_rows(assessment: Assessment) -> list[CsvRow]:
         {"quantity": "warning", "name": warning.code, "message": warning.message, "accepted": warning.reason}
         for warning in assessment.warnings
     )
-    return [*rows, *effect_rows(assessment), *segment_rows(assessment), *down_time_rows(assessment)]
+    others = (effect_rows, segment_rows, down_time_rows, cut_set_rows)
+    return [*rows, *(row for more in others for row in more(assessment))]

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from relcli.analysis.classical.figures import Classical, ClassicalFigure
 from relcli.analysis.findings import Assessment, PriorAndPosterior, StatedPrior
-from relcli.engine.estimates import Estimate
 from relcli.engine.summaries import Summary
 from relcli.model.common_cause import AlphaFactors
 from relcli.model.diagram import SYSTEM
@@ -12,10 +11,12 @@ from relcli.model.study import Study
 from relcli.render import numbers, sentences
 from relcli.render.document import Column, Heading, Paragraph, Part, Table
 from relcli.render.views.availability import availability_section
+from relcli.render.views.cut_sets import cut_set_table
 from relcli.render.views.effects import effect_table, evidence_tables
 from relcli.render.views.failure_modes import failure_mode_table
 from relcli.render.views.files import file_section
-from relcli.render.views.outline import WORST, Entry, outline
+from relcli.render.views.outline import Entry, outline
+from relcli.render.views.risk import ratio_table, risk_opening, risk_table
 from relcli.render.views.segments import segment_section
 from relcli.render.views.tallies import tally_cell
 
@@ -46,6 +47,8 @@ def run_document(assessment: Assessment, everything: bool = False) -> list[Part]
         *(failure_mode_table(assessment, everything) if assessment.study.is_projected else ()),
         *risk_opening(assessment),
         *risk_table(assessment, everything),
+        *(ratio_table(assessment, everything) if everything or assessment.cut_sets else ()),
+        *cut_set_table(assessment),
         *file_section(assessment.study),
         Paragraph(sentences.method(assessment)),
     ]
@@ -317,35 +320,3 @@ def share_table(assessment: Assessment, shown: Sequence[str]) -> Iterator[Part]:
             [_COMPONENT, Column("Quantity", prose=True), Column("Prior"), Column("Posterior"), _interval_column(study)],
             rows,
         )
-
-
-def risk_opening(assessment: Assessment) -> list[Part]:
-    """Nothing, unless there are blocks to rank."""
-    return [Heading("Risk areas"), Paragraph(sentences.risk(assessment))] if len(assessment.ranked) > 1 else []
-
-
-def risk_table(assessment: Assessment, everything: bool) -> Iterator[Part]:
-    names = assessment.ranked
-    if len(names) < 2:
-        return
-
-    def cell(estimate: Estimate | None) -> str:
-        return numbers.number(estimate.value, estimate.mcse, 2) if estimate else "-"
-
-    rows = []
-    for name in names if everything else names[:WORST]:
-        importance = assessment.blocks[name].importance
-        assert importance
-        rows.append(
-            [
-                name,
-                cell(importance.improvement),
-                sentences.share_cell(importance.uncertainty_share),
-                cell(importance.birnbaum),
-            ]
-        )
-    yield Table([_BLOCK, Column("Gain if perfect"), Column("Share of uncertainty"), Column("Birnbaum")], rows)
-    if any(row[1] == "-" for row in rows):
-        yield Paragraph("-: not computed, since that would mean building a large decision diagram again.", quiet=True)
-    if any(text.startswith("~") for row in rows for text in row[1:]):
-        yield Paragraph(sentences.ROUGH, quiet=True)
