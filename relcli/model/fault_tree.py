@@ -28,6 +28,8 @@ class FaultTree(Logic):
         # The common event of a type with one unit is just a part of that unit's failures.
         struck = (unit for unit in study.members(SYSTEM) if unit.shared_events and self._units_of(unit.type) > 1)
         super().__init__(study.diagram, {unit.name: unit.shared_events for unit in struck}, (), study.places)
+        # Without copies or standby the two have the same formulas, and a large decision diagram is built once.
+        self.formulas, self.modules = self._plain.formulas, self._plain.modules
         self._standby_blocks: dict[Event, Formula] = {}
         self._copies_so_far = 0
 
@@ -69,7 +71,7 @@ class FaultTree(Logic):
         first, within = next(mentions(block))[:2]
         self._counts[self._name_of(block)] = self._counts[first] // within
         whole = Event(self._name_of(block), "standby", copy=(copy,))
-        self._standby_blocks[whole] = self._plain.formulas.series(part for part in parts if not reaches_out(part))
+        self._standby_blocks[whole] = self.formulas.series(part for part in parts if not reaches_out(part))
         return self.formulas.series(map(self.formulas.make, [whole, *outward]))
 
     def _name_of(self, block: Standby | Succession) -> str:
@@ -78,7 +80,7 @@ class FaultTree(Logic):
 
     def in_the_model(self, event: Event) -> Formula:
         """As the study's own logic has it."""
-        return self._standby_blocks.get(event) or self._plain.formulas.make(event)
+        return self._standby_blocks.get(event) or self.formulas.make(event)
 
     def label(self, event: Event) -> str:
         if not event.is_shared:

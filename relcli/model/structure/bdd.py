@@ -1,9 +1,10 @@
 """Reduced ordered binary decision diagrams (Bryant, 1986), for the parts of a diagram that share units."""
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from array import array
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +31,7 @@ class Builder:
     def __init__(self, variables: int) -> None:
         self._most = MAX_DECISION_NODES
         self.nodes = [(variables, FALSE, FALSE), (variables, TRUE, TRUE)]
+        self._flat = array("q")  # the same for NumPy, brought up to date when it is needed
         self._unique: dict[tuple[int, int, int], int] = {}
         self._combined: tuple[dict[int, int], dict[int, int]] = ({}, {})
         self._negated = {FALSE: TRUE, TRUE: FALSE}
@@ -96,30 +98,34 @@ class Builder:
 
     def negate(self, root: int) -> int:
         # A node is made after its branches, so rising order has both of them negated already.
-        for node in sorted(self._beneath(root, self._negated)):
-            variable, high, low = self.nodes[node]
-            self._negated[node] = self.branch(variable, self._negated[high], self._negated[low])
+        for node in self._beneath(root)[0].tolist():
+            if node not in self._negated:
+                variable, high, low = self.nodes[node]
+                self._negated[node] = self.branch(variable, self._negated[high], self._negated[low])
         return self._negated[root]
 
-    def _beneath(self, root: int, known: Collection[int]) -> set[int]:
-        """The nodes that a root reaches without passing any that are `known`."""
-        found, pending = set(), [root]
-        while pending:
-            if (node := pending.pop()) not in found and node not in known:
-                found.add(node)
-                pending.extend(self.nodes[node][1:])
-        return found
+    def _beneath(self, root: int) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
+        """The nodes that a root reaches, rising and with both terminals; and their entries."""
+        self._flat.extend(chain.from_iterable(self.nodes[len(self._flat) // 3 :]))
+        entries, is_reached = np.frombuffer(self._flat, np.int64).reshape(-1, 3), np.zeros(len(self.nodes), bool)
+        fresh = np.array([FALSE, TRUE, root])
+        while len(fresh):
+            is_reached[fresh] = True
+            branches = entries[fresh, 1:]
+            fresh = np.unique(branches[~is_reached[branches]])
+        reached = np.flatnonzero(is_reached)
+        return reached, entries[reached]
 
     def finished(self, root: int, among: Sequence[int] | None = None) -> "Decision":
         """Its members are the variables `among`, which rise; by default all."""
-        nodes = self.nodes
-        order = sorted({FALSE, TRUE} | self._beneath(root, (FALSE, TRUE)), key=lambda node: (-nodes[node][0], node))
-        row = np.zeros(len(nodes), dtype=np.intp)
+        reached, entries = self._beneath(root)
+        order = np.argsort(-entries[:, 0], kind="stable")
+        row = np.empty_like(order)
         row[order] = np.arange(len(order))
-        variables, high, low = np.array([nodes[node] for node in order]).T
-        variables = variables if among is None else np.asarray(np.searchsorted(among, variables))
+        high, low = row[np.searchsorted(reached, entries[order, 1:].T)]
+        variables = entries[order, 0] if among is None else np.searchsorted(among, entries[order, 0])
         edges = [*(np.flatnonzero(np.diff(variables)) + 1), len(order)]
-        return Decision(row[high], row[low], tuple((int(variables[a]), slice(a, b)) for a, b in pairwise(edges)))
+        return Decision(high, low, tuple((int(variables[a]), slice(a, b)) for a, b in pairwise(edges)))
 
     def at_least(self, need: int, members: Sequence[int]) -> int:
         reached = [TRUE] + [FALSE] * need

@@ -99,7 +99,7 @@ class Modules:
             return WORKS if top == bdd.TRUE else FAILS
         order = sorted(variables)
         decision = builder.finished(top, order)
-        self._steps += decision.size // 2
+        self._steps += decision.size // 8
         return self._formulas.make(decision, (self.tree(variables[index]) for index in order))
 
 

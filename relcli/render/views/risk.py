@@ -33,6 +33,8 @@ def _table(
     yield Table([Column("Block", prose=True), *map(Column, titles)], rows)
     if any("-" in row[1:] for row in rows):
         yield Paragraph("-: not computed, since that would mean building a large decision diagram again.", quiet=True)
+    if assessment.effective_draws is None and any(assessment.blocks[n].measure("birnbaum").mcse for n in names):
+        yield Paragraph("The diagram is large, so some of these are from simulated states of its units.", quiet=True)
     if any(text.startswith("~") for row in rows for text in row[1:]):
         yield Paragraph(_ROUGH, quiet=True)
 
