@@ -8,15 +8,12 @@ import pytest
 from scipy import stats
 
 import relcli
-from relcli.model.structure import bdd
+from relcli.model.quantities import logic_of
+from relcli.model.structure import bdd, modules, search
 from tests.support import exact
-from tests.support.random_studies import random_block
+from tests.support.random_studies import random_block, random_tree
 from tests.support.simulation import Missions, Truth, exponential
-from tests.support.studies import ERRORS, assert_within_error, beta, exactly, fixed, run, study
-
-
-def known_rate(rate, **keys):
-    return {"model": "exponential", "prior": {"failure_rate": {"fixed": rate}}, **keys}
+from tests.support.studies import ERRORS, assert_within_error, beta, exactly, fixed, known_rate, refusal, run, study
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -187,3 +184,53 @@ def test_risk_reduction_is_of_the_means_and_null_where_no_failure_would_be_left(
     pair = run(study(components, {"series": [{"parallel": ["a", "d"]}, "c"]}))["blocks"]
     assert_within_error(pair["d"]["importance"], (1 - 0.98 * 0.999) / 0.001, "risk_reduction")
     assert run(study(components, {"parallel": ["a", "d"]}))["blocks"]["a"]["importance"]["risk_reduction"] is None
+
+
+def test_a_network_takes_any_block_and_junctions():
+    pair, spares = {"parallel": ["a", "b"]}, {"copies": 3, "of": "c", "need": 2}
+    links = [["start", pair], ["start", "d"], [pair, "bus"], ["d", "bus"], ["bus", spares], ["bus", "a"]]
+    network = {"network": [*links, [spares, "end"], ["a", "end"]], "junctions": ["bus"]}
+    parts = {name: fixed(value) for name, value in zip("abcd", (0.6, 0.7, 0.8, 0.9), strict=True)}
+    expected = 0.6 + 0.4 * (1 - 0.3 * 0.1) * stats.binom.sf(1, 3, 0.8)
+    assert run(study(parts, network))["blocks"]["system"]["posterior"]["mean"] == exactly(expected)
+
+
+@pytest.mark.parametrize(
+    ("links", "junctions", "message"),
+    [
+        ([["start", "j"], ["j", "end"], ["start", "a"], ["a", "end"]], ["j"], "junctions alone"),
+        ([["start", "a"], ["a", "end"]], ["j"], "uses 'j'"),
+        ([["start", "a"], ["a", "end"]], ["a"], "is taken"),
+        ([["start", "j"], ["j", "a"], ["a", "end"]], [], "no component or subsystem named 'j'"),
+    ],
+)
+def test_mistaken_junctions_are_refused(links, junctions, message):
+    assert message in refusal(study({"a": fixed(0.9)}, {"network": links, "junctions": junctions}))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_shared_decision_diagram_gives_every_subsystem_and_its_importance(monkeypatch, seed):
+    monkeypatch.setattr(modules, "_WORTH_SHARING", 0)
+    monkeypatch.setattr(search, "_FEW_NODES", 0)
+    rng = np.random.default_rng(seed)
+    names, subsystems = random_tree(rng, 9, 12)
+    reliabilities = dict(zip(names, rng.uniform(0.3, 0.99, 9).tolist(), strict=True))
+    blocks = run(study({n: fixed(r) for n, r in reliabilities.items()}, "g11", subsystems=subsystems))["blocks"]
+
+    def reliability(block, **forced):
+        return exact.probability(lambda state: exact.works(block, state | forced, subsystems), reliabilities)
+
+    for name in subsystems:
+        assert blocks[name]["posterior"]["mean"] == exactly(reliability(name))
+        birnbaum = reliability("g11", **{name: True}) - reliability("g11", **{name: False})
+        assert blocks[name]["importance"]["birnbaum"] == pytest.approx(birnbaum, abs=1e-12)
+
+
+def test_units_that_always_stand_together_take_one_variable():
+    trains = [[f"e{train}_{index}" for index in range(30)] for train in range(3)]
+    pairs = [{"series": [*trains[first], {"series": trains[second]}]} for first, second in ((0, 1), (1, 2), (2, 0))]
+    stated = relcli.load(study({name: fixed(0.99) for train in trains for name in train}, {"parallel": pairs}))
+    logic = logic_of(stated)
+    assert len(logic.tree(logic.works("system"), "system").members) == 3
+    train = 0.99**30
+    assert run(stated)["blocks"]["system"]["posterior"]["mean"] == exactly(3 * train**2 - 2 * train**3)

@@ -80,7 +80,7 @@ MISTAKES = [
     (with_system("^[a, b]"), "series"),
     (with_system("{need: ^3, of: [a, b]}"), "only 2"),
     (with_system("{series: [{copies: 2, of: a, need: 1}, ^a]}"), "same_as"),
-    (with_system("{copies: 2, of: ^a, need: 1, standby: cold}"), "exponential"),
+    (with_system("{copies: 3, of: ^a, need: 2, standby: cold}"), "exponential"),
     (with_system("{network: ^[[start, a], [b, a], [b, end]]}"), "No path leads"),
     (with_system("{network: [[start, a], [a, end], [a, ^b], [b, a]]}"), "No path.*uses 'b'"),
     (BASE + "  ^x: {series: [a, y]}\n  y: {parallel: [x, t]}\nsystem: x\n", "x -> y -> x"),

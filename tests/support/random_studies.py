@@ -177,3 +177,14 @@ def _as_lifetimes(lives):
         "failed_between": [{"from": 20, "to": 40, "count": int(((lives > 20) & (lives <= 40)).sum())}],
         "survived": [{"time": 40, "count": int((lives > 40).sum())}],
     }
+
+
+def random_tree(rng, events, gates):
+    """The events' names, and the subsystems of a fault tree in which both are shared. The last is the top."""
+    names, subsystems = [f"e{index}" for index in range(events)], {}
+    for index in range(gates):
+        near = names[index * events // gates :][:6] + names[:2]
+        members = rng.choice(near, min(rng.integers(1, 4), len(near)), replace=False).tolist()
+        members += [f"g{index - 1}", f"g{rng.integers(index)}"] if index else []
+        subsystems[f"g{index}"] = {str(rng.choice(["series", "parallel"])): list(dict.fromkeys(members))}
+    return names, subsystems

@@ -80,3 +80,12 @@ def doubts(stated, **options):
     """What the `record_file` warnings say."""
     found = run(stated, draws=100, **options)["warnings"]
     return " ".join(warning["message"] for warning in found if warning["code"] == "record_file")
+
+
+def known_rate(rate, **keys):
+    return {"model": "exponential", "prior": {"failure_rate": {"fixed": rate}}, **keys}
+
+
+def failing(stated, block="system", **options):
+    """Its mean failure probability."""
+    return run(stated, **options)["blocks"][block]["failure_probability"]["mean"]

@@ -25,8 +25,7 @@ _HELD = 2**17  # times × draws evaluated at once
 # Between two extrapolations, of Q and of R. The later one is at least four times better.
 _TOLERANCE = np.array([5e-4, 2e-3])
 _NEGLIGIBLE = np.array([1e-24, 1e-7])
-# So much probability within half a cell could lie anywhere in it, and its mean is then known only to that width.
-_SPIKE, _NARROW = 0.3, 2e-4
+_SPIKE = 0.3  # So much probability within half a cell could lie anywhere in it.
 _UNSETTLED = 1e-3  # the share of draws that may be left at the finest lattice
 
 
@@ -54,25 +53,31 @@ class LivesInTurn(Operation):
     """The clock is a share of the mission. The outputs are a changeover's hazard, and each kind's start's and run's."""
 
     over_time: OverTime
-    kinds: tuple[int, ...]  # of the members, in their order
+    kinds: tuple[int, ...]  # of the members, in their order, starting with 0
 
     def __call__(self, *values: Array) -> Array:
-        shape = np.broadcast_shapes(*(each.shape for each in self._hazards(values, np.ones(1))))
+        switch, start, run, *others = self._hazards(values, np.ones(1))
+        shape = np.broadcast_shapes(*(each.shape for each in (switch, start, run, *others)))
         result, pending = np.empty((2, *shape)), np.arange(shape[-1])
         cells, before = _FIRST_CELLS, None
-        coarse, _ = self._in_batches(values, shape, pending, cells)
+        coarse = self._in_batches(values, shape, pending, cells)[:2]
         while len(pending) and cells < _MOST_CELLS:
             cells *= 2
-            fine, is_resolved = self._in_batches(values, shape, pending, cells)
-            result[..., pending] = best = np.where(coarse * fine > 0, fine * np.cbrt(fine / coarse), fine)
-            again = np.ones(len(pending), bool) if before is None else _is_unsettled(before, best, is_resolved)
+            fine, doubt = np.split(self._in_batches(values, shape, pending, cells), [2])
+            result[..., pending] = best = np.where(np.fmin(coarse, fine) > 0, fine * np.cbrt(fine / coarse), fine)
+            again = (
+                np.ones(len(pending), bool) if before is None else _is_unsettled(best, np.abs(best - before) + doubt)
+            )
             pending, coarse, before = pending[again], fine[..., again], best[..., again]
         if len(pending) > _UNSETTLED * shape[-1]:
             raise UntrustworthyError(
                 "The lives in a standby block have too little scatter for their sum to be computed. "
                 "Check their shapes, or model the block as one component."
             )
-        return from_odds(result[1], result[0])
+        # The first changeover needs no lattice, and the first life may be too sharp for one.
+        stuck, first = failure_probability(switch), start + run
+        fails, works = (reliability(switch) * each for each in result)
+        return from_odds(works + stuck * reliability(first), fails + stuck * failure_probability(first))
 
     def _hazards(self, values: Sequence[Array], shares: Array) -> list[Array]:
         over = self.over_time
@@ -80,48 +85,43 @@ class LivesInTurn(Operation):
 
     def _in_batches(
         self, values: Sequence[Array], shape: tuple[int, ...], draws: NDArray[np.intp], cells: int
-    ) -> tuple[Array, Array]:
+    ) -> Array:
         step = max(_HELD // (2 * cells * int(np.prod(shape[:-1]))), 1)
         parts = []
         for batch in np.split(draws, range(step, len(draws), step)):
             own = [value[..., batch] if value.shape[-1] > 1 else value for value in values]
             parts.append(self._on_a_lattice(own, (*shape[:-1], len(batch)), cells))
-        chances, is_resolved = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
-        return chances, is_resolved
+        return np.concatenate(parts, axis=-1)
 
-    def _on_a_lattice(self, values: Sequence[Array], shape: tuple[int, ...], cells: int) -> tuple[Array, Array]:
-        """Q and R, and whether no life is a spike there."""
+    def _on_a_lattice(self, values: Sequence[Array], shape: tuple[int, ...], cells: int) -> Array:
+        """Q and R, given that the first changeover works; and by how much a spike may have moved them."""
         times, spread = _lattice(cells)
-        switch, *members = self._hazards(values, times.reshape(-1, *[1] * len(shape)))
-        lives, is_resolved = [], np.ones(shape, bool)
+        times = times.reshape(-1, *[1] * len(shape))
+        switch, *members = self._hazards(values, times)
+        lives, spike = [], np.zeros(shape)
         for start, run in zip(members[::2], members[1::2], strict=True):
             hazards = np.broadcast_to(run, (len(times), *shape))
             halves = failure_probability(np.fmax(np.diff(hazards, axis=0, prepend=0), 0))
             halves[1:] *= reliability(hazards[:-1])
-            is_resolved &= halves[np.diff(times, prepend=0) > _NARROW].max(axis=0, initial=0) < _SPIKE
+            spike = np.maximum(spike, (np.diff(times, axis=0, prepend=0) * (halves > _SPIKE)).max(axis=0))
             life = (spread @ halves.reshape(len(times), -1)).reshape(-1, *shape)
             life[-1] += reliability(hazards[-1])
             life *= reliability(start)
             life[0] += failure_probability(start)
             lives.append(life)
-        first = self.kinds[0]
-        ended = members[2 * first] + self._hazards(values, np.ones(1))[2 * first + 2]
-        # That the first has ended needs no lattice, and its life may be too sharp for one.
-        chances = np.stack([np.broadcast_to(f(ended), shape) for f in (failure_probability, reliability)])
-        total, reached = lives[first], reliability(switch)
-        chances *= failure_probability(switch)
+        chances, total, reached = np.zeros((3, *shape)), lives[0], np.ones(1)
         for kind in self.kinds[1:-1]:
             chances += reached * failure_probability(switch) * _ended(total, lives[kind])
             total, reached = _sum(total, lives[kind]), reached * reliability(switch)
-        return chances + reached * _ended(total, lives[self.kinds[-1]]), is_resolved
+        chances += reached * _ended(total, lives[self.kinds[-1]])
+        chances[2] *= cells * spike / 2
+        return chances
 
 
-def _is_unsettled(before: Array, now: Array, is_resolved: Array) -> NDArray[np.bool_]:
+def _is_unsettled(chances: Array, errors: Array) -> NDArray[np.bool_]:
     """For each draw, at any of its times."""
-    tolerance, negligible = (each.reshape(2, *[1] * (now.ndim - 1)) for each in (_TOLERANCE, _NEGLIGIBLE))
-    moves = (np.abs(now - before) > tolerance * now + negligible).any(axis=0)
-    moves |= (is_resolved == 0) & (now > negligible).all(axis=0)
-    return np.asarray(moves.reshape(-1, moves.shape[-1]).any(axis=0))
+    tolerance, negligible = (each.reshape(2, *[1] * (chances.ndim - 1)) for each in (_TOLERANCE, _NEGLIGIBLE))
+    return np.asarray((errors > tolerance * chances + negligible).reshape(-1, chances.shape[-1]).any(axis=0))
 
 
 def _later(life: Array) -> Array:
@@ -130,12 +130,11 @@ def _later(life: Array) -> Array:
 
 
 def _ended(first: Array, second: Array) -> Array:
-    """The chances that two lives in turn end by the last point, and after it. That point counts half to each."""
-    half = second[:-1] / 2
-    by, after = (
-        (first[-2::-1] * each).sum(axis=0) for each in (np.cumsum(second[:-1], axis=0) - half, _later(second) + half)
+    """The chances that two lives in turn end by the last point, after it, and at it. That counts half to each side."""
+    by, after, at = (
+        (first[-2::-1] * each).sum(axis=0) for each in (np.cumsum(second[:-1], axis=0), _later(second), second[:-1])
     )
-    return np.stack([by, after + first[-1]])
+    return np.stack([by - at / 2, first[-1] + after + at / 2, at])
 
 
 def _sum(first: Array, second: Array) -> Array:

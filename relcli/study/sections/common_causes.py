@@ -88,8 +88,9 @@ def _of_the_size(kind: str, model: AlphaFactors, count: int) -> tuple[str, str] 
         cause = f"`{key}` is for a type with 2 to {MAX_GROUP} units in the system, and '{kind}' has {count:,}."
         return cause, "Check its `copies` and `same_as`, or use a beta factor."
     if count != model.size:
-        cause = f"'{kind}' has {count} units in the system, so `{key}` needs {count - fewer} values"
-        return f"{cause}, and not {model.size - fewer}.", "Copies and `same_as` units all count."
+        values = "1 value" if count - fewer == 1 else f"{count - fewer} values"
+        cause = f"'{kind}' has {count} units in the system, so `{key}` needs {values}, and not {model.size - fewer}."
+        return cause, "Copies and `same_as` units all count."
     return None
 
 
@@ -103,7 +104,7 @@ def check_multiplicities(cursor: Cursor, unit: Component | None, events: list[in
         )
     if len(events) != model.size:
         cursor.refuse(
-            f"'{unit.type}' has {model.size} alpha factors, and this record has {len(events)} counts.",
+            f"'{unit.type}' has {model.size} alpha factors, so it needs as many counts, and not {len(events)}.",
             "Count the events that failed one unit, two units, and so on up to all. Write 0 where there were none.",
             "multiplicities",
         )
