@@ -2,6 +2,7 @@
 
 import ctypes
 import gc
+import keyword
 import os
 import sys
 from importlib import import_module
@@ -12,7 +13,7 @@ import typer
 from relcli.cli.status import Finished, Status, guarded
 from relcli.version import __version__
 
-COMMANDS = ("run", "check", "compare", "growth", "plan", "report", "init", "validate", "schema")
+COMMANDS = ("run", "check", "compare", "growth", "plan", "report", "init", "import", "validate", "schema")
 
 
 def _version(wanted: bool) -> None:
@@ -48,7 +49,8 @@ def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
     )
     app.callback()(_top)
     for name in commands:
-        app.command(name)(guarded(getattr(import_module(f"relcli.cli.{name}"), name)))
+        function = f"{name}_" if keyword.iskeyword(name) else name
+        app.command(name)(guarded(getattr(import_module(f"relcli.cli.{function}"), function)))
     return app
 
 

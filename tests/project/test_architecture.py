@@ -10,7 +10,7 @@ import pytest
 from relcli.model.families.catalogue import FAMILIES
 from tests.support.studies import ROOT
 
-LAYERS = ["cli", "api", "render", "results", "analysis", "engine", "study", "model", "numerics"]
+LAYERS = ["cli", "api", "render", "results", "exchange", "analysis", "engine", "study", "model", "numerics"]
 ANALYSES = ["report", "planning", "growth", "sensitivity", "assessment", "diagnostics", "findings", "classical"]
 TREES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): ast.parse(path.read_text("utf-8"))
