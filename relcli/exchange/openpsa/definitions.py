@@ -20,7 +20,7 @@ _UNSUPPORTED = {
     "define-initiating-event": ("the initiating event of an event tree", _LEAVE_OUT),
     "define-rule": ("a rule of an event tree", _LEAVE_OUT),
     "define-alignment": ("an alignment", "Remove it, set the house events for one phase, and import that."),
-    "define-substitution": ("a substitution, which rewrites cut sets", "Remove it, or state it with gates."),
+    "define-substitution": ("a rule for rewriting cut sets", "Remove it, or state it with gates."),
     "define-extern-library": ("an external library", "Remove it, and write the values that it gives."),
     "define-extern-function": ("an external function", "Remove it, and write the values that it gives."),
 }

@@ -96,6 +96,7 @@ def _reached(top: Definition, uses: dict[Definition, list[Definition]]) -> dict[
 
 def _top(model: Model, uses: dict[Definition, list[Definition]], name: str | None) -> Definition:
     if not uses:
+        model.findings.stop_at_problems()
         raise InputError.at(model.roots[0].where, "The model has no gate.", "Name the file of its fault tree too.")
     used = {each for found in uses.values() for each in found}
     tops = [gate for gate in uses if gate not in used]
@@ -217,6 +218,6 @@ def _say_what_is_left_out(
             remark(f"Left out, as no part of '{top.name}'.", each.reference)
         elif each.kind == "house-event":
             state = "true" if _state(each) else "false"
-            remark(f"Set to {state} as a house event, and worked into the gates.", each.reference)
+            remark(f"Set to {state}. A house event is no component, and its value is worked into the gates.", each.reference)
         elif each not in kept:
-            remark("Left out, since house events and constants settle all that depends on it.", each.reference)
+            remark("Left out, since house events and constants settle the matter.", each.reference)

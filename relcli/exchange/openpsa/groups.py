@@ -10,9 +10,9 @@ from relcli.exchange.openpsa.expressions import Expressions, check_probability
 from relcli.exchange.openpsa.markup import Element
 from relcli.exchange.openpsa.priors import Remark, share_of
 from relcli.exchange.openpsa.values import Deviate, Law, Number, Quantity
+from relcli.limits import MAX_GROUP
 from relcli.study.reading.words import listed, shown
 
-MOST_MEMBERS = 8  # but for a beta factor
 _MODELS = ("beta-factor", "MGL", "alpha-factor", "phi-factor")
 _PHI_TOLERANCE = 1e-4  # of their sum, as in SCRAM
 
@@ -44,8 +44,8 @@ def read_group(group: Definition, used: int, expressions: Expressions, remark: R
         remark("The common-cause factors were worked out for this mission time, and will not follow another.")
     if model == "beta-factor":
         return Group(law, share_of(factors[0], parts[2], remark), tuple(factors))
-    if used > MOST_MEMBERS:
-        cause = f"The group '{group.name}' has {used} members in the tree, past the limit of {MOST_MEMBERS}."
+    if used > MAX_GROUP:
+        cause = f"The group '{group.name}' has {used} members in the tree, past the limit of {MAX_GROUP}."
         element.refuse(cause, "Use a beta factor, which has no limit.")
     if any(isinstance(factor, Deviate) for factor in factors):
         remark(f"The uncertain factors of the {model} model were fixed at their means.")

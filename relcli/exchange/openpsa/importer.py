@@ -9,7 +9,7 @@ from typing import Any
 
 from relcli.errors import InputError
 from relcli.exchange.openpsa.components import Components, described
-from relcli.exchange.openpsa.definitions import Definition, Model, read_model, walk
+from relcli.exchange.openpsa.definitions import EVENTS, Definition, Model, read_model, walk
 from relcli.exchange.openpsa.expressions import YEAR, Expressions
 from relcli.exchange.openpsa.findings import Findings
 from relcli.exchange.openpsa.gates import Tree, Vote, read_tree
@@ -78,7 +78,7 @@ def _own_clock(model: Model) -> tuple[Definition | None, float]:
 def _names(model: Model, tree: Tree) -> dict[Definition, str]:
     """Each keeps its own, with its path in front where a private one is not unique."""
     kept = [*tree.gates, *tree.events]
-    counts = Counter(each.name for each in kept)
+    counts = Counter(each.name for each in model.of_kind(*EVENTS))
     names = {each: each.name if counts[each.name] == 1 else each.reference for each in kept}
     taken = set(names.values())
     for each, name in names.items():
