@@ -39,10 +39,10 @@ class BasicEvents:
         self.mixed: dict[str, None] = {}  # the types that feel a mix of levels
 
     def of_unit(self, unit: Component, copy: int, name: str, leg: int | None) -> list[BasicEvent]:
-        """All that can have failed one copy of it by the end of a leg."""
+        """All that can have failed one copy of it by the end of a leg. It is asked once for each."""
         if group := self._groups.get(unit.type):
-            event = BasicEvent(name, unit.label, group.probability, group=group)
-            return [self._events.setdefault((unit.name, copy), event)]
+            group.members.append(BasicEvent(name, unit.label, group.probability, group=group))
+            return group.members[-1:]
         if not unit.shared_events or self._study.diagram.resolve(SYSTEM) == unit.name:
             return self._of_event(Event(unit.name, copy=(copy,)), name, unit.label, leg)
         self.split[unit.type] = None

@@ -1,7 +1,8 @@
 """Basic events as components. Those that share a parameter, or a common-cause group, are units of one type."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,12 +23,17 @@ _UNCERTAIN = (
 
 @dataclass
 class _Type:
-    units: dict[Definition, Law] = field(default_factory=dict)  # the first has the prior
+    units: dict[Definition, Law] = field(default_factory=dict)
     group: Group | None = None
 
     @property
+    def first(self) -> Definition:
+        """The unit that has the prior."""
+        return next(iter(self.units))
+
+    @property
     def quantities(self) -> tuple[Quantity, ...]:
-        return (*next(iter(self.units.values())).quantities, *(self.group.factors if self.group else ()))
+        return (*self.units[self.first].quantities, *(self.group.factors if self.group else ()))
 
 
 class Components:
@@ -44,7 +50,7 @@ class Components:
         self._say_what_is_not_shared(types)
         entries: dict[Definition, dict[str, Any]] = {}
         for kind in types:
-            with self._findings.going_on():
+            with self._findings.going_on(), _within_range(kind.first):
                 entries |= self._entries(kind)
         if any(isinstance(quantity, Deviate) for kind in types for quantity in kind.quantities):
             self._findings.remark(_UNCERTAIN)
@@ -77,10 +83,8 @@ class Components:
 
     def _of_group(self, group: Definition, members: list[Definition]) -> _Type:
         names = [self._names[member] for member in members]
-        try:
+        with _within_range(group):
             found = read_group(group, len(members), self._expressions, lambda text: self._findings.remark(text, *names))
-        except OverflowError:
-            group.element.refuse(f"The group '{group.name}' is too large to compute with.", "Use a beta factor.")
         return _Type(dict.fromkeys(members, found.law), found)
 
     def _say_what_is_not_shared(self, types: list[_Type]) -> None:
@@ -90,7 +94,7 @@ class Components:
                 # A known shape or factor ties nothing together.
                 is_tie = isinstance(quantity, Deviate) or quantity is kind.quantities[0]
                 for source in quantity.sources if is_tie else ():
-                    users.setdefault(source, {})[self._names[next(iter(kind.units))]] = None
+                    users.setdefault(source, {})[self._names[kind.first]] = None
         for source, names in users.items():
             if len(names) > 1:
                 effect = "They share no records."
@@ -103,7 +107,8 @@ class Components:
                 )
 
     def _entries(self, kind: _Type) -> dict[Definition, dict[str, Any]]:
-        (first, law), name = next(iter(kind.units.items())), self._names[next(iter(kind.units))]
+        first, name = kind.first, self._names[kind.first]
+        law = kind.units[first]
         key = "demands" if law.model == "pass_fail" else "duty"
         usual = self._usage(first, law, law)
         entries: dict[Definition, dict[str, Any]] = {}
@@ -149,6 +154,14 @@ class Components:
             parameters = (self._model.find(each.get("name"), "parameter", event.scope) for each in used)
             found += [f"Parameter {described(each.element)}." for each in dict.fromkeys(parameters) if each]
         return found
+
+
+@contextmanager
+def _within_range(definition: Definition) -> Iterator[None]:
+    try:
+        yield
+    except (ArithmeticError, ValueError):
+        definition.element.refuse(f"The numbers of '{definition.name}' are out of range.", "Check their exponents.")
 
 
 def described(element: Element) -> str:

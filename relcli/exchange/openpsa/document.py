@@ -18,7 +18,10 @@ def hours_in_a_unit(study: Study) -> float:
 
 class Document:
     def __init__(self, study: Study, top: Gate, values: Mapping[Parameter, Element]) -> None:
-        self._study, self._values, self._parts = study, values, list(beneath(top))
+        parts = list(beneath(top))
+        groups = {part.group: None for part in parts if isinstance(part, BasicEvent) and part.group}
+        self._study, self._values, self._groups = study, values, list(groups)
+        self._parts = list(dict.fromkeys([*parts, *(member for group in groups for member in group.members)]))
         events, parameters = Names(), Names()
         parameters.new(MISSION_TIME)
         # A name of the study's own that is already valid is never taken by one that was made up.
@@ -26,7 +29,7 @@ class Document:
         in_order = sorted(self._parts, key=lambda part: part.name not in own or identifier(part.name) != part.name)
         self._names: dict[Gate | BasicEvent | Parameter, str] = {part: events.new(part.name) for part in in_order}
         self._names |= {parameter: parameters.new(parameter.name) for parameter in values}
-        self._groups = Names()
+        self._group_names = Names()
 
     @property
     def renamed(self) -> list[str]:
@@ -38,12 +41,8 @@ class Document:
     def root(self) -> Element:
         study = self._study
         events = [part for part in self._parts if isinstance(part, BasicEvent)]
-        members: dict[Group, list[BasicEvent]] = {}
-        for event in events:
-            if event.group:
-                members.setdefault(event.group, []).append(event)
         gates = (self._gate(part) for part in self._parts if isinstance(part, Gate))
-        groups = (self._group(group, own) for group, own in members.items())
+        groups = map(self._group, self._groups)
         data = [self._event(event) for event in events if not event.group]
         data += [self._parameter(parameter) for parameter in self._values]
         unit = element("attributes", element("attribute", name=TIME_UNIT, value=study.time_unit))
@@ -104,7 +103,8 @@ class Document:
         name, unit = self._names[parameter], self._unit("hours-1") if parameter.kind == "rate" else {}
         return element("define-parameter", self._values[parameter], name=name, label=parameter.label, **unit)
 
-    def _group(self, group: Group, members: list[BasicEvent]) -> Element:
+    def _group(self, group: Group) -> Element:
+        members = group.members
         if group.beta_factor:
             model, factors = "beta-factor", {len(members): self._reference(group.beta_factor)}
         else:
@@ -118,7 +118,7 @@ class Document:
             element("members", *map(self._reference, members)),
             element("distribution", self._reference(group.probability)),
             element("factors", *(element("factor", value, level=str(level)) for level, value in factors.items())),
-            name=self._groups.new(group.name),
+            name=self._group_names.new(group.name),
             model=model,
             label="; ".join(filter(None, labels)),
         )

@@ -1,11 +1,18 @@
 """The fault tree that an export writes, before it has names or distributions."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from relcli.model.common_cause import CommonCause
 from relcli.model.graph import Node
+
+MAX_STEPS = 20_000  # in spelling out one network or vote; each makes up to two gates
+
+
+class TooLargeError(Exception):
+    pass
 
 
 @dataclass(eq=False)
@@ -32,6 +39,7 @@ class Group:
     model: CommonCause
     probability: Parameter
     beta_factor: Parameter | None
+    members: "list[BasicEvent]" = field(default_factory=list)  # also any that the tree turns out not to need
 
 
 @dataclass(eq=False)
@@ -64,13 +72,30 @@ def vote(name: str, fatal: int, members: Iterable[Failure]) -> Failure:
     if fatal in (1, len(possible)):
         distinct = tuple(dict.fromkeys(possible))
         return Gate(name, min(fatal, len(distinct)), distinct) if distinct[1:] else distinct[0]
-    listed: dict[Gate | BasicEvent, None] = {}
-    for member in possible:
-        listed[Gate(f"{member.name}-again", 1, (member,)) if member in listed else member] = None
-    return Gate(name, fatal, tuple(listed))
+    events = [{part for part in beneath(member) if isinstance(part, BasicEvent)} for member in possible]
+    uses = Counter(event for own in events for event in own)
+    is_apart = [any(uses[event] == 1 for event in own) for own in events]
+    if all(is_apart):
+        return Gate(name, fatal, tuple(possible))
+    apart = [member for member, holds in zip(possible, is_apart, strict=True) if holds]
+    alike = [member for member, holds in zip(possible, is_apart, strict=True) if not holds]
+    return _counted_out(name, fatal, apart, alike)
 
 
-def beneath(top: Gate) -> Iterator[Gate | BasicEvent]:
+def _counted_out(name: str, fatal: int, apart: list[Gate | BasicEvent], alike: list[Gate | BasicEvent]) -> Failure:
+    """SCRAM 0.16 miscounts an <atleast> of which two members come to the same, so any that might are kept out of it."""
+    if len(alike) * fatal > MAX_STEPS:
+        raise TooLargeError
+    # That so many of the members taken so far have failed.
+    failed = {k: vote(f"{name}-{k}", k, apart) for k in range(max(fatal - len(alike), 1), fatal + 1)}
+    for left, member in zip(reversed(range(len(alike))), alike, strict=True):
+        with_it = {k + 1: vote(f"{name}-with", 2, [member, others]) for k, others in failed.items()} | {1: member}
+        counts = range(max(fatal - left, 1), fatal + 1)
+        failed = {k: vote(f"{name}-{k}" if left else name, 1, [with_it[k], failed[k]]) for k in counts}
+    return failed[fatal]
+
+
+def beneath(top: Gate | BasicEvent) -> Iterator[Gate | BasicEvent]:
     """Each once, from the top down."""
     seen: set[Gate | BasicEvent] = set()
     pending: list[Gate | BasicEvent] = [top]
@@ -86,15 +111,11 @@ def parameters_of(top: Gate) -> list[Parameter]:
     for event in beneath(top):
         if isinstance(event, BasicEvent):
             share = event.share.share if isinstance(event.share, Complement) else event.share
-            found += [event.parameter, share, event.group and event.group.beta_factor]
+            found += [event.parameter, share, event.group.beta_factor if event.group else None]
     return [each for each in dict.fromkeys(found) if isinstance(each, Parameter)]
 
 
-class TooLargeError(Exception):
-    pass
-
-
-def no_path(name: str, links: Iterable[tuple[int, int]], nodes: Mapping[int, Failure], most: int) -> Failure:
+def no_path(name: str, links: Iterable[tuple[int, int]], nodes: Mapping[int, Failure]) -> Failure:
     """That no path leads from 0 to −1. The nodes between are taken out in turn, and links put in to bypass each.
 
     That takes at most n³ gates, where a list of the paths could take 2ⁿ.
@@ -103,13 +124,13 @@ def no_path(name: str, links: Iterable[tuple[int, int]], nodes: Mapping[int, Fai
     sources: dict[int, dict[int, None]] = {node: {} for node in onward}
     for source, target in links:
         onward[source][target] = sources[target][source] = None
-    left, touched = list(nodes), dict.fromkeys(onward, 0)
+    left, touched, steps = list(nodes), dict.fromkeys(onward, 0), 0
     while left:
         # The fewest new links; and then away from earlier ones, which keeps the tree shallow.
         node = min(left, key=lambda each: (len(sources[each]) * len(onward[each]), touched[each]))
         left.remove(node)
-        most -= len(sources[node]) * len(onward[node])
-        if most < 0:
+        steps += len(sources[node]) * len(onward[node])
+        if steps > MAX_STEPS:
             raise TooLargeError
         for target in onward[node]:
             del sources[target][node]

@@ -218,6 +218,9 @@ def _say_what_is_left_out(
             remark(f"Left out, as no part of '{top.name}'.", each.reference)
         elif each.kind == "house-event":
             state = "true" if _state(each) else "false"
-            remark(f"Set to {state}. A house event is no component, and its value is worked into the gates.", each.reference)
+            remark(
+                f"Set to {state}. A house event is no component, and its value is worked into the gates.",
+                each.reference,
+            )
         elif each not in kept:
             remark("Left out, since house events and constants settle the matter.", each.reference)

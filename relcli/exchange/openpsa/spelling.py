@@ -7,7 +7,16 @@ from typing import NamedTuple, NoReturn
 
 from relcli.errors import InputError
 from relcli.exchange.openpsa.basic_events import BasicEvents
-from relcli.exchange.openpsa.fault_tree import BasicEvent, Failure, Gate, TooLargeError, beneath, no_path, vote
+from relcli.exchange.openpsa.fault_tree import (
+    MAX_STEPS,
+    BasicEvent,
+    Failure,
+    Gate,
+    TooLargeError,
+    beneath,
+    no_path,
+    vote,
+)
 from relcli.limits import MAX_COMPONENTS
 from relcli.model.common_cause import BetaFactor
 from relcli.model.diagram import (
@@ -27,7 +36,6 @@ from relcli.model.quantities import Quantities
 from relcli.model.structure.formula import FAILS, WORKS, Event
 
 MAX_BASIC_EVENTS = MAX_COMPONENTS  # so that it can be imported again
-MAX_BYPASSES = 20_000  # in one network; each makes up to two gates
 
 
 class _Place(NamedTuple):
@@ -50,7 +58,7 @@ class Spelling:
         if legs := self._study.mission.legs:
             failure = vote(SYSTEM, 1, [self._name(leg.name, _Place(SYSTEM, leg=i)) for i, leg in enumerate(legs)])
         else:
-            failure = self._block(self._diagram.blocks[SYSTEM], _Place(SYSTEM), SYSTEM)
+            failure = self._definition(_Place(SYSTEM), SYSTEM)
         top = failure if isinstance(failure, Gate) and failure.name == SYSTEM else Gate(SYSTEM, 1, ())
         if failure and failure is not top:
             top.members = (failure,)
@@ -82,12 +90,19 @@ class Spelling:
             if unit := self._study.components.get(name):
                 failure = vote(title + by_leg, 1, self.events.of_unit(unit, place.copy, title, place.leg))
             else:
-                failure = self._block(self._diagram.blocks[name], place._replace(owner=name), title + by_leg)
+                failure = self._definition(place._replace(owner=name), title + by_leg)
                 # A subsystem keeps its name, even if it is only another block.
                 if failure and title + by_leg != failure.name:
                     failure = Gate(title + by_leg, 1, (failure,))
             self._named[key] = failure
         return self._named[key]
+
+    def _definition(self, place: _Place, name: str) -> Failure:
+        try:
+            return self._block(self._diagram.blocks[place.owner], place, name)
+        except TooLargeError:
+            cause = f"A network or a vote in '{place.owner}' takes more than {MAX_STEPS:,} steps to spell out as gates."
+            self._refuse(place.owner, cause, "Split it into smaller ones.")
 
     def _by(self, leg: int) -> str:
         return f"-by-{self._study.mission.legs[leg].name}"
@@ -112,11 +127,7 @@ class Spelling:
         index |= {node: number for number, node in enumerate((*network.members, *network.junctions), 1)}
         nodes: dict[int, Failure] = {index[junction]: None for junction in network.junctions}
         nodes |= {index[member]: self._block(member, place, f"{name}-node") for member in network.members}
-        try:
-            failure = no_path(name, ((index[a], index[b]) for a, b in network.links), nodes, MAX_BYPASSES)
-        except TooLargeError:
-            cause = f"As gates, the network in '{place.owner}' passes the limit of {MAX_BYPASSES:,} partial paths."
-            self._refuse(place.owner, cause, "Split it into smaller networks, as subsystems.")
+        failure = no_path(name, ((index[a], index[b]) for a, b in network.links), nodes)
         return replace(failure, name=name) if isinstance(failure, Gate) and failure not in nodes.values() else failure
 
     def _standby(self, block: Standby | Succession, place: _Place, name: str) -> Failure:
