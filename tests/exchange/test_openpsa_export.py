@@ -75,6 +75,10 @@ DIAGRAMS = {
     "alphas": trio(beta(8, 2), {"alpha": [0.8, 0.15, 0.05]}),
     "staggered alphas": trio(beta(8, 2), {"alpha": [0.8, 0.2, 0], "staggered": True}),
     "uncertain alphas": trio(beta(8, 2), {"alpha": [0.8, 0.15, 0.05], "weight": 10}),
+    "Greek letters in nested copies": study(
+        {"a": beta(8, 2, demands=2, common_cause={"mgl": [0.2, 0.3, 0.4]}), "c": beta(5, 1)},
+        copies(2, {"series": ["c", copies(2, "a")]}),
+    ),
     "copies of standby": timed(
         {"g": gamma(2, 30, common_cause=0.2), "h": {"same_as": "g"}, "s": beta(9, 1)},
         {"parallel": ["h", copies(2, copies(3, "g") | {"standby": {"dormant": 0.2, "switch": "s"}})]},
@@ -177,7 +181,7 @@ def test_a_fit_keeps_the_mean_and_sd_and_a_system_test_is_said_to_be_lost():
     assert_within_error(blocks["b"]["posterior"], first, oracle_error=5e-4)
     assert_within_error(blocks["b"]["posterior"], math.sqrt(second - first**2), "sd", oracle_error=5e-4)
     assert losses[0].startswith("The correlation between a-probability and b-rate is lost.")
-    assert all(" ".join(loss.replace("--", "- -").split()) in text for loss in losses)
+    assert all(loss in text for loss in losses)
 
 
 @pytest.mark.parametrize(
@@ -187,7 +191,7 @@ def test_a_fit_keeps_the_mean_and_sd_and_a_system_test_is_said_to_be_lost():
         ("unlike standby", "has no standby"),
         ("a beta factor of wear", "The model of a is lost"),
         ("a timed beta factor", "common causes of a are basic events"),
-        ("alphas", "--ccf true"),
+        ("alphas", "its `ccf` option"),
         ("miles", "Times and rates are in miles"),
         ("nested copies", "no part of the system: c, d and e"),
     ],

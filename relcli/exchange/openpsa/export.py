@@ -70,8 +70,8 @@ def _of_the_posterior(inference: Inference, stated: Mapping[Parameter, Stated]) 
         yield "A lognormal on a probability is not cut off at 1, which raises its mean by 0.1% at most."
     if any(each.expression.tag != "float" for each in stated.values()):
         yield (
-            "SCRAM's single probability puts in the mean of each deviate, and is not the system's posterior mean. "
-            "For that, run it with `--uncertainty true`."
+            "SCRAM's single probability puts in the mean of each deviate, and need not be the system's posterior mean. "
+            "For that, turn on its `uncertainty` option."
         )
 
 
@@ -103,7 +103,7 @@ def _of_the_diagram(study: Study, spelling: Spelling, top: Gate) -> Iterator[str
             "a group would not split their failures as the study does."
         )
     if any(isinstance(part, BasicEvent) and part.group for part in beneath(top)):
-        yield "SCRAM ignores the common-cause groups unless it is run with `--ccf true`."
+        yield "SCRAM ignores the common-cause groups unless its `ccf` option is on."
 
 
 def _of_the_study(study: Study, stated: Mapping[Parameter, Stated], renamed: list[str]) -> Iterator[str]:
