@@ -33,6 +33,7 @@ from relcli.model.diagram import (
     mentions,
 )
 from relcli.model.quantities import Quantities
+from relcli.model.structure.bdd import TooTangledError
 from relcli.model.structure.formula import FAILS, WORKS, Event
 
 MAX_BASIC_EVENTS = MAX_COMPONENTS  # so that it can be imported again
@@ -132,8 +133,12 @@ class Spelling:
 
     def _standby(self, block: Standby | Succession, place: _Place, name: str) -> Failure:
         """A static tree has no order of events, so this is one event, beside any that it shares with other blocks."""
-        logic = self._quantities.logic
-        formula, make = logic.enough_of(Copies(1, 1, block), {}), logic.formulas.make
+        logic, make = self._quantities.logic, self._quantities.logic.formulas.make
+        try:
+            formula = logic.of_block(block)
+        except TooTangledError:
+            cause = f"The standby in '{place.owner}' has too many common causes to evaluate."
+            self._refuse(place.owner, cause, "Model its members as fewer components.")
         shared = list(self._shared_with_others(block, place))
         for event in shared:
             if logic.formulas.substitute(formula, {make(event): FAILS}) is not FAILS:
