@@ -195,6 +195,10 @@ class Factors:
     def cluster_of(self, unknown: Unknown) -> Cluster | None:
         return self._cluster_of.get(unknown)
 
+    def ties(self, node: Node) -> set["Cluster | Unknown"]:
+        """Nodes that have none of these in common are independent."""
+        return {self._cluster_of.get(link, link) for unknown in node.unknowns for link in (unknown, *unknown.parents)}
+
     def linked(self, unknowns: Iterable[Unknown]) -> list[Unknown]:
         """These, with their populations and with all that share a cluster with any of them."""
         links = {link for unknown in unknowns for link in (unknown, *unknown.parents)}

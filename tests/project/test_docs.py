@@ -91,7 +91,7 @@ def test_the_example_records_and_diagrams_are_valid(cli, write):
     records = examples(page.read_text().split("## Kinds")[0], -1)
     assert len(records) > 10
     assert cli("validate", write("s.yaml", yaml.safe_load(blocks(page, "yaml")[0]) | {"tests": records})).err == ""
-    components = {name: beta(9, 1) for name in "ABCDE"} | {"pump": gamma(1, 9)}
+    components = {name: beta(9, 1) for name in "ABCDE"} | dict.fromkeys(["pump", "spare"], gamma(1, 9))
     for text in blocks(ROOT / "docs/diagrams.md", "yaml"):
         assert cli("validate", write("s.yaml", study(components, mission_time=1) | yaml.safe_load(text))).err == ""
 

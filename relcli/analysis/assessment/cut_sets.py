@@ -19,7 +19,7 @@ from relcli.engine.inference import Inference
 from relcli.engine.summaries import Marginal
 from relcli.model.diagram import SYSTEM
 from relcli.model.fault_tree import FaultTree
-from relcli.model.graph import Node, Unknown
+from relcli.model.graph import Node
 from relcli.model.hazard import failure_probability
 from relcli.model.structure.cut_sets import CutSetSearch
 from relcli.model.structure.formula import Formula
@@ -174,11 +174,8 @@ def _groups(inference: Inference, hazards: Sequence[Mapping[Formula, Node]]) -> 
             item = above
         return item
 
-    def link(unknown: Unknown) -> object:
-        return inference.factors.cluster_of(unknown) or unknown
-
     for own in hazards:
         for event, node in own.items():
-            for other in {link(each) for unknown in node.unknowns for each in (unknown, *unknown.parents)}:
+            for other in inference.factors.ties(node):
                 leader[root(event)] = root(other)
     return {event: root(event) for event in hazards[0]}

@@ -45,8 +45,8 @@ def dependent(inference: Inference, parameters: Sequence[Parameter]) -> list[Par
     """Those that share an unknown with another, or whose unknowns a record ties to another's."""
     users: dict[Hashable, set[Parameter]] = {}
     for parameter in parameters:
-        for unknown in (each for own in parameter.node.unknowns for each in (own, *own.parents)):
-            users.setdefault(inference.factors.cluster_of(unknown) or unknown, set()).add(parameter)
+        for tie in inference.factors.ties(parameter.node):
+            users.setdefault(tie, set()).add(parameter)
     tied = {parameter for found in users.values() if len(found) > 1 for parameter in found}
     return [parameter for parameter in parameters if parameter in tied]
 

@@ -8,12 +8,9 @@ from typing import NoReturn
 from xml.parsers import expat
 
 from relcli.errors import NOWHERE, InputError, Location
-from relcli.limits import MAX_NESTING
+from relcli.limits import MAX_ELEMENTS, MAX_MODEL_BYTES, MAX_NESTING
 from relcli.study.reading.source import Source
 from relcli.study.reading.words import shortened, shown
-
-MAX_MODEL_BYTES = 32 * 2**20
-MAX_ELEMENTS = 1_000_000
 
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)""")
