@@ -29,5 +29,6 @@ MAX_SEGMENTS = 100
 MAX_CHANGING_SPARES = 200  # copies that may fail, where `need` differs between segments
 MAX_NEED_HISTORIES = 1_024  # ways in which such copies can meet or miss their needs
 MAX_INSPECTION_POINTS = 20_000  # at which a block is evaluated, to average over its proof tests
+MAX_PLANNED_FAILURES = 30_000  # that a plan for two risks may allow
 MAX_LOTS = 1_000
 MAX_SWEPT_VALUES = 100  # of --over

@@ -1,29 +1,31 @@
+from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from relcli.cli import options
+from relcli.cli import demonstration, options
 from relcli.cli.output import Format, show
 from relcli.errors import NOWHERE, InputError
-from relcli.limits import MAX_COUNT
 from relcli.settings import DEFAULT_DRAWS, DEFAULT_SEED, Settings
 
 if TYPE_CHECKING:
-    from relcli.model.study import Requirement, Study
+    from relcli.model.study import Study
+
+
+class Aim(StrEnum):
+    PRECISION = "precision"
+    PASSING = "passing"
 
 
 def plan(
     path: options.StudyPath,
-    requirement: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The requirement to plan for; by default the first.")
-    ] = None,
-    trials: Annotated[
-        int | None, typer.Option(min=1, max=MAX_COUNT, metavar="N", help="Rate a test of this many trials.")
-    ] = None,
-    time: Annotated[str | None, typer.Option(metavar="T", help="Rate a test of this length.")] = None,
-    failures: Annotated[
-        int | None, typer.Option(min=0, max=MAX_COUNT, metavar="C", help="The failures that it allows; by default 0.")
-    ] = None,
+    requirement: demonstration.Named = None,
+    trials: demonstration.Trials = None,
+    time: demonstration.Time = None,
+    failures: demonstration.Failures = None,
+    duration: demonstration.Duration = None,
+    units: demonstration.Units = None,
+    risks: demonstration.Risks = None,
     add: Annotated[
         list[str] | None,
         typer.Option(metavar="BLOCK=AMOUNT", help="What these trials, or this time, would buy. Repeatable."),
@@ -31,10 +33,10 @@ def plan(
     budget: Annotated[
         str | None, typer.Option(metavar="B", help="Find the tests that buy the most for this, by the study's costs.")
     ] = None,
-    test_under: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME=VALUE", help="The tests run at this value of a condition. Repeatable."),
+    aim: Annotated[
+        Aim | None, typer.Option("--for", case_sensitive=False, help="What the budget is for; by default precision.")
     ] = None,
+    test_under: demonstration.TestUnder = None,
     through: options.Through = None,
     as_of: options.AsOf = None,
     under: options.Under = None,
@@ -48,58 +50,44 @@ def plan(
     Examples:
       relcli plan series.yaml
       relcli plan series.yaml --trials 20 --failures 3
+      relcli plan gear_life.yaml --units 6 --risks 0.2,0.2
       relcli plan series.yaml --add C1=10 --add system=4
-      relcli plan series.yaml --budget 100
+      relcli plan series.yaml --budget 100 --for passing
     """
-    from relcli.analysis.planning import further_tests
     from relcli.analysis.planning.demonstration import planner
-    from relcli.cli.inputs import condition_values, open_study, option_value, time_value
+    from relcli.analysis.planning.further_tests import add_tests, spend_budget
+    from relcli.cli.inputs import open_study, option_value
     from relcli.render.views.further_tests import further_views
     from relcli.render.views.plan import demonstration_views
     from relcli.study.reading import fields
 
-    asked = [
-        name
-        for name, value in (("--trials", trials), ("--time", time), ("--add", add or None), ("--budget", budget))
-        if value is not None
-    ]
-    if len(asked) > 1:
-        raise InputError.at(NOWHERE, f"{' and '.join(asked)} ask different questions.", "Give one at a time.")
-    if failures is not None and trials is None and time is None:
-        raise InputError.at(NOWHERE, "--failures belongs to a given test.", "Add --trials or --time.")
-    if trials is not None and (failures or 0) > trials:
-        raise InputError.at(NOWHERE, f"There cannot be {failures} failures in {trials} trials.", "Allow fewer.")
+    asked = demonstration.Asked(requirement, trials, time, failures, duration, units, risks, test_under)
+    _check(asked, bool(add), budget is not None, aim)
     study, settings = open_study(path, through, as_of=as_of, asked=under), Settings(seed, draws)
-    tested = condition_values("--test-under", test_under, study)
-    if add or budget is not None:
-        named = None if requirement is None else _requirement(study, requirement)
-        if budget is not None:
-            result = further_tests.spend_budget(
-                study, settings, named, option_value("--budget", budget, fields.positive), tested
-            )
-        else:
-            result = further_tests.add_tests(study, settings, named, *_amounts(study, add or []), tested)
-        show(further_views(result), form)
+    if not add and budget is None:
+        request = asked.request(study)
+        show(demonstration_views(planner(study, settings, request).answer(request)), form)
         return
-    target = _requirement(study, requirement)
-    amount = trials if time is None else time_value("--time", time, study)
-    plans = planner(study, settings, target, None if amount is None else time is not None, tested)
-    show(demonstration_views(plans.shortest() if amount is None else plans.given(amount, failures or 0)), form)
+    named, design = None if requirement is None else asked.target(study), asked.design(study)
+    if budget is None:
+        result = add_tests(study, settings, named, *_amounts(study, add or []), design)
+    else:
+        money = option_value("--budget", budget, fields.positive)
+        result = spend_budget(study, settings, named, money, design, for_passing=aim is Aim.PASSING)
+    show(further_views(result), form)
 
 
-def _requirement(study: "Study", name: str | None) -> "Requirement":
-    from relcli.model.metrics import metric_of
-    from relcli.study.reading.words import did_you_mean
-
-    known = {requirement.name: requirement for requirement in study.requirements}
-    if not known:
-        raise InputError.at(study.where, "The study has no requirement to plan for.", "Add one under `requirements`.")
-    if name is not None and name not in known:
-        raise InputError.at(
-            NOWHERE, f"--requirement: There is no requirement named '{name}'.", did_you_mean(name, known)
-        )
-    plannable = (requirement for requirement in study.requirements if metric_of(requirement).basis)
-    return next(plannable, study.requirements[0]) if name is None else known[name]
+def _check(asked: demonstration.Asked, adds: bool, spends: bool, aim: Aim | None) -> None:
+    further = ["--add"] * adds + ["--budget"] * spends
+    others = [option for option, _ in asked.options if option in ("--trials", "--time", "--units", "--risks")]
+    if further and (clash := [*others, *further])[1:]:
+        raise InputError.at(NOWHERE, f"{' and '.join(clash)} ask different questions.", "Give one at a time.")
+    if spends and asked.duration is not None:
+        cause = "--duration does not go with --budget, since `costs` are for trials of one mission."
+        raise InputError.at(NOWHERE, cause, "Try such trials with --add.")
+    if aim and not spends:
+        raise InputError.at(NOWHERE, "--for says what a budget is spent for.", "Add --budget, or leave it out.")
+    asked.check()
 
 
 def _amounts(study: "Study", additions: list[str]) -> tuple[dict[str, float], dict[str, bool]]:

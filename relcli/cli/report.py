@@ -3,10 +3,10 @@ from typing import Annotated
 
 import typer
 
-from relcli.cli import options
+from relcli.cli import demonstration, options
 from relcli.cli.files import check_target, write_file
 from relcli.cli.output import show_document
-from relcli.errors import InputError, Location
+from relcli.errors import NOWHERE, InputError, Location
 from relcli.extras import missing_extra
 from relcli.render.document import Paragraph
 from relcli.settings import DEFAULT_DRAWS, DEFAULT_SEED, Settings
@@ -20,6 +20,17 @@ def report(
     figures: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Also save each figure there, as SVG and PNG.")
     ] = None,
+    plan: Annotated[
+        bool, typer.Option("--plan", help="Add a test plan. The next options describe it, as for `relcli plan`.")
+    ] = False,
+    requirement: demonstration.Named = None,
+    trials: demonstration.Trials = None,
+    time: demonstration.Time = None,
+    failures: demonstration.Failures = None,
+    duration: demonstration.Duration = None,
+    units: demonstration.Units = None,
+    risks: demonstration.Risks = None,
+    test_under: demonstration.TestUnder = None,
     level: options.Level = None,
     through: options.Through = None,
     as_of: options.AsOf = None,
@@ -31,8 +42,9 @@ def report(
     """Write one self-contained page for a review board.
 
     \b
-    Example:
+    Examples:
       relcli report ship.yaml -o ship.html --figures slides
+      relcli report gear_life.yaml --plan --units 6
     """
     try:
         import jinja2  # noqa: F401
@@ -43,7 +55,12 @@ def report(
     from relcli.cli.inputs import open_study, sweep_value
     from relcli.render.report.sections import draw_page
 
+    test = demonstration.Asked(requirement, trials, time, failures, duration, units, risks, test_under)
+    for option, _ in () if plan else test.options:
+        raise InputError.at(NOWHERE, f"{option} describes a test plan.", "Add --plan, or leave it out.")
+    test.check()
     study = open_study(path, through, level, as_of, under)
+    request = test.request(study) if plan else None
     sweep = sweep_value(over, study)
     inputs = [file.path for file in study.files]
     if output.suffix.lower() in (".pdf", ".doc", ".docx"):
@@ -59,7 +76,8 @@ def report(
                 Location(str(figures)), f"This folder cannot be made: {error.strerror}.", "Choose another."
             ) from None
     asked = [*(("--under", text) for text in under or ()), *(("--over", text) for text in over or ())]
-    page = draw_page(dossier(study, Settings(seed, draws), sweep), [f'{option} "{text}"' for option, text in asked])
+    typed = [*(["--plan"] if plan else []), *(f'{option} "{text}"' for option, text in (*test.options, *asked))]
+    page = draw_page(dossier(study, Settings(seed, draws), sweep, request), typed)
     write_file(output, page.html())
     written = f"Wrote {output}"
     if figures:

@@ -137,9 +137,15 @@ class Inference:
 
 def proper_inference(study: Study, settings: Settings) -> Inference:
     """Raises InputError for whatever is wrong with a study that reading it could not show."""
+    inference = solved_inference(study, settings)
+    inference.factors.require_proper()
+    return inference
+
+
+def solved_inference(study: Study, settings: Settings) -> Inference:
+    """The same, but a prior may still be improper."""
     inference = Inference.of(study, settings.seed)
     # The system comes first, since the order of its decision diagram then serves all its parts.
     for name in (SYSTEM, *study.diagram.blocks):
         inference.quantities.block(name)
-    inference.factors.require_proper()
     return inference

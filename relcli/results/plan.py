@@ -18,14 +18,17 @@ from relcli.results.common import (
 
 class PlannedRequirementJson(StatedRequirementJson):
     goal: float | None = Field(description="The value aimed for.")
-    probability: float = Field(description="That it is met, today.")
+    probability: float | None = Field(description="That it is met, today. Null while a prior is improper.")
     mcse: Error
-    verdict: Verdict = Field(description="Today's.")
+    verdict: Verdict | None = Field(description="Today's. Null while a prior is improper.")
 
 
 class _Trials(Json):
     failures: int = Field(description="Those allowed.")
-    trials: int | None = Field(description="Null if no test of a sensible length would do.")
+    trials: int | None = Field(description="Null if no test of a sensible length would do. With --units, those.")
+    duration: float | None = Field(
+        description="Of each trial, where that matters. With --units, the shortest; null if none would do."
+    )
 
 
 class _Time(Json):
@@ -45,18 +48,31 @@ class RatingJson(Json):
     )
     posterior_producer_risk_mcse: Error
     classical: Amount | None = Field(
-        description="The trials or time needed with no prior and no earlier records. "
-        "Null where --test-under makes that depend on a prior."
+        description="The trials, time or, with --units, duration needed with no prior and no earlier records. "
+        "Null where that would depend on an uncertain factor or shape."
     )
     trusted: bool = Field(description="False where the plan lies too far in the posterior's tail.")
 
 
 class TrialsPlanJson(RatingJson, _Trials):
-    """A test of so many missions."""
+    """A test of so many trials."""
 
 
 class TimePlanJson(RatingJson, _Time):
     """A test of so much time."""
+
+
+class _TwoRisks(Json):
+    consumer_risk: float = Field(description="That a system at the threshold passes.")
+    producer_risk: float = Field(description="That a system at the goal fails.")
+
+
+class TwoRiskTrialsJson(_TwoRisks, _Trials):
+    """The shortest classical test of so many trials that holds both risks."""
+
+
+class TwoRiskTimeJson(_TwoRisks, _Time):
+    """The shortest classical test of so much time that holds both risks."""
 
 
 class OperatingPointJson(Json):
@@ -76,6 +92,9 @@ class DemonstrationJson(Versioned):
     plans: list[TrialsPlanJson | TimePlanJson] = Field(
         description="The shortest for each number of failures, or the one given."
     )
+    two_risk_plan: TwoRiskTrialsJson | TwoRiskTimeJson | None = Field(
+        description="With --risks. Null where there is no classical plan, or too few units for one."
+    )
     operating_characteristic: list[OperatingPointJson] = Field(description="Of a given plan.")
     run: ProvenanceJson = Field(description="How this was computed.")
 
@@ -87,6 +106,10 @@ class PurchaseJson(Json):
         description="The root of the variance of the reliability that is expected to remain."
     )
     expected_sd_mcse: Error
+    expected_width: float = Field(description="Of the reliability's credible interval, averaged over the outcomes.")
+    expected_width_mcse: Error
+    pass_probability: dict[str, float] = Field(description="By requirement: that it passes once the tests are in.")
+    pass_probability_mcse: dict[str, float] = Field(description="The Monte Carlo errors of those.")
 
 
 class FurtherTestsJson(PurchaseJson, Versioned):
@@ -98,6 +121,10 @@ class FurtherTestsJson(PurchaseJson, Versioned):
     budget: float | None = Field(description="As given.")
     sd_now: float | None = Field(description="The standard deviation of its reliability today.")
     sd_now_mcse: Error
+    width_now: float = Field(description="Of its credible interval today.")
+    width_now_mcse: Error
+    duration: float | None = Field(description="Of each trial, with --duration.")
+    to_pass: str | None = Field(description="The requirement that the budget was spent for, with --for passing.")
     system_only: PurchaseJson | None = Field(description="The whole budget spent on system tests.")
     warnings: list[WarningJson] = Field(description="Of the study today.")
     run: ProvenanceJson = Field(description="How this was computed.")

@@ -46,7 +46,11 @@ class Posteriors(NamedTuple):
 
     @classmethod
     def of(cls, study: Study, settings: Settings) -> "Posteriors":
-        after = proper_inference(study, settings)
+        return cls.around(proper_inference(study, settings), settings)
+
+    @classmethod
+    def around(cls, after: Inference, settings: Settings) -> "Posteriors":
+        study = after.study
         return cls(after, Inference.of(study.before_testing(), settings.seed) if study.every_record else after)
 
     def asking(self, study: Study) -> "Posteriors":

@@ -1,4 +1,4 @@
-"""Splits a budget between tests so that the least uncertainty is expected to remain.
+"""Splits a budget between tests so that the least uncertainty is expected to remain, or that a pass is likeliest.
 
 A small choice is searched whole. A large one is searched by exchanges under the linear-Bayes approximation (Hartigan,
 1969), which takes microseconds and is exact for one conjugate test. The full calculation then compares its best splits.
@@ -6,21 +6,26 @@ A small choice is searched whole. A large one is searched by exchanges under the
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from relcli import progress
 from relcli.analysis.planning.preposterior import Preposterior
+from relcli.analysis.planning.prospects import Prospects
 from relcli.engine.estimates import deviation, weighted_moments
+from relcli.engine.regression import standardised
 from relcli.numerics.arrays import Array
 
 _SMALL = 150  # splits
 _FINALISTS = 10
 _WEIGHED_IN_FULL = 4
 _MOST_TESTS = 40
+_MOST_TRIED, _LEADERS, _WEIGHED_FOR_PASSING = 300, 3, 8  # splits, in the search for a pass
+_CUTS = ((0.01, 1), (0.03, 2), (0.07, 3), (0.15, 4), (0.3, 5), (0.5, 6), (1, 1))  # as a share, or at least in steps
+_HOPELESS = 1e-4  # a chance of passing
 _SLACK = 1 + 1e-12  # so that 3 × 0.1 fits a budget of 0.3
 
 Split = tuple[int, ...]  # the steps of each test
@@ -30,31 +35,76 @@ def affordable(budget: float, cost: float) -> int:
     return math.floor(budget * _SLACK / cost)
 
 
+class _Shelf(NamedTuple):
+    """The tests that are worth considering."""
+
+    steps: Mapping[str, float]  # the amount of each that is bought at a time
+    linear: "_Linear"
+
+    @classmethod
+    def of(cls, value: Preposterior, costs: Mapping[str, float], budget: float) -> "_Shelf | None":
+        # Time is bought in whole units, or in smaller round steps if the budget buys only a few.
+        steps = {
+            block: min(10.0 ** math.floor(math.log10(budget / cost / 20)), 1.0) if value.tests[block].timed else 1.0
+            for block, cost in costs.items()
+        }
+        prices = {block: costs[block] * steps[block] for block in costs}
+        blocks = [block for block in costs if prices[block] <= budget * _SLACK and deviation(value.chances[block])]
+        if not blocks or not deviation(value.target):
+            return None
+        if len(blocks) > _MOST_TESTS:
+            alone = {block: _Linear.of(value, {block: steps[block]}, prices, budget) for block in blocks}
+            blocks = sorted(blocks, key=lambda block: alone[block].variance(alone[block].filled((0,))))[:_MOST_TESTS]
+        kept = {block: steps[block] for block in blocks}
+        return cls(kept, _Linear.of(value, kept, prices, budget))
+
+    def amounts(self, split: Split) -> dict[str, float]:
+        return {block: round(n * step, 12) for (block, step), n in zip(self.steps.items(), split, strict=True) if n}
+
+    def candidates(self) -> list[Split]:
+        splits = list(islice(_full_splits(self.linear.prices.tolist(), self.linear.budget), _SMALL + 1))
+        return self.linear.promising() if len(splits) > _SMALL else splits
+
+
 def best_split(value: Preposterior, costs: Mapping[str, float], budget: float) -> dict[str, float]:
-    # Time is bought in whole units, or in smaller round steps if the budget buys only a few.
-    steps = {
-        block: min(10.0 ** math.floor(math.log10(budget / cost / 20)), 1.0) if value.tests[block].timed else 1.0
-        for block, cost in costs.items()
-    }
-    blocks = [
-        block for block in costs if costs[block] * steps[block] <= budget * _SLACK and deviation(value.chances[block])
-    ]
-    if not blocks or not value.sd.value:
+    if not (value.sd.value and (shelf := _Shelf.of(value, costs, budget))):
         return {}
-    prices = {block: costs[block] * steps[block] for block in blocks}
-    if len(blocks) > _MOST_TESTS:
-        alone = {block: _Linear.of(value, {block: steps[block]}, prices, budget) for block in blocks}
-        blocks = sorted(blocks, key=lambda block: alone[block].variance(alone[block].filled((0,))))[:_MOST_TESTS]
-    linear = _Linear.of(value, {block: steps[block] for block in blocks}, prices, budget)
-    splits = list(islice(_full_splits(linear.prices.tolist(), budget * _SLACK), _SMALL + 1))
-    if len(splits) > _SMALL:
-        splits = linear.promising()
-    plans = [
-        {block: round(n * steps[block], 12) for block, n in zip(blocks, split, strict=True) if n} for split in splits
-    ]
+    plans = list(map(shelf.amounts, shelf.candidates()))
     variances = progress.each("Comparing splits of the budget", value.variance_left, plans)
     best = [plans[index] for index in sorted(range(len(plans)), key=variances.__getitem__)[:_WEIGHED_IN_FULL]]
     return min(best, key=lambda plan: value.expected_sd(plan).value)
+
+
+def best_for_passing(
+    value: Preposterior, prospects: Prospects, name: str, costs: Mapping[str, float], budget: float
+) -> dict[str, float]:
+    """Failures come whole, so a shorter test can be the likelier to pass, and some of the budget may be left."""
+    ones = np.ones_like(margin := prospects.margins[name])
+    aimed = replace(value, target=standardised(margin, ones), chances=prospects.chances, weights=ones)
+    if not (shelf := _Shelf.of(aimed, costs, budget)):
+        return {}
+    chances: dict[Split, float] = {}
+    fresh = shelf.candidates()
+    while fresh := [split for split in dict.fromkeys(fresh) if split not in chances][: _MOST_TRIED - len(chances)]:
+        for split in fresh:
+            progress.report("Comparing splits of the budget", len(chances) / _MOST_TRIED)
+            chances[split] = prospects.chance(shelf.amounts(split), name, is_quick=True)
+        leaders = sorted(chances, key=chances.__getitem__, reverse=True)[:_LEADERS]
+        fresh = [near for split in leaders for near in _nearby(split, shelf.linear)]
+    best = sorted(chances, key=chances.__getitem__, reverse=True)[:_WEIGHED_FOR_PASSING]
+    in_full = {split: prospects.chance(shelf.amounts(split), name, is_quick=False) for split in best}
+    chosen = max(in_full, key=in_full.__getitem__)
+    return shelf.amounts(chosen) if in_full[chosen] > _HOPELESS else {}
+
+
+def _nearby(split: Split, linear: "_Linear") -> Iterator[Split]:
+    """With less of one test, and the money either kept or spent on the others."""
+    for index in np.flatnonzero(split):
+        count = split[index]
+        for fewer in dict.fromkeys(count - max(round(count * share), step) for share, step in _CUTS):
+            if fewer >= 0:
+                yield (less := (*split[:index], fewer, *split[index + 1 :]))
+                yield linear.filled(less, int(index))
 
 
 def _full_splits(prices: list[float], budget: float) -> Iterator[Split]:

@@ -1,245 +1,259 @@
-"""Demonstration tests: the shortest that would show a requirement, and how a given one rates.
-
-A test of `amount` trials, or that much time, is passed with at most `failures` failures.
-"""
+"""Demonstration tests: the shortest that would show a requirement, and how a given one rates."""
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from relcli import progress
-from relcli.analysis.assessment.assess import assess
-from relcli.analysis.diagnostics.thin_priors import thin_types
-from relcli.analysis.findings import Assessment, RequirementResult, VerdictKind
-from relcli.analysis.planning.other_conditions import Bridge, bridge, check_felt
-from relcli.analysis.planning.shortfall import Shortfall, shortfall
-from relcli.analysis.planning.tested import Tested, tested_for
+from relcli.analysis.assessment.assess import Posteriors, assess_from
+from relcli.analysis.diagnostics.acceptance import answered
+from relcli.analysis.diagnostics.study_checks import about_the_study
+from relcli.analysis.findings import Assessment
+from relcli.analysis.planning.classical_plans import Classical, rejecting
+from relcli.analysis.planning.plans import LIKELY, Demonstration, Plan, Standing
+from relcli.analysis.planning.shortfall import shortfall
+from relcli.analysis.planning.tested import Design, OnUnits, Tested, tested_for
 from relcli.analysis.planning.weighted_points import Points
 from relcli.engine.estimates import Estimate
 from relcli.engine.factors import factorise
-from relcli.engine.inference import Inference, proper_inference
-from relcli.errors import UntrustworthyError
-from relcli.model.conditions import Under
+from relcli.engine.inference import Inference, solved_inference
+from relcli.errors import InputError, UntrustworthyError
+from relcli.model.diagram import SYSTEM
 from relcli.model.evidence import Counts
-from relcli.model.hazard import failure_probability
+from relcli.model.graph import Unknown, in_order
 from relcli.model.likelihood.terms import Planned
 from relcli.model.metrics import metric_of
-from relcli.model.quantities import Quantities
 from relcli.model.study import Requirement, Study
 from relcli.numerics.arrays import Array
 from relcli.settings import Settings
 
-LIKELY = 0.5  # the chance of passing from which a plan is recommended
 _LISTED, _MOST_LISTED = 4, 11  # plans: always those that allow 0 to 3 failures, and more until one is likely to pass
 _LONGEST = 1000  # times the classical test
 _TRUSTED = 400  # effective draws, which give a probability to about 2 points
 _ENOUGH = 5  # weighted draws will do while they are worth one in so many of those asked for
 _MOST_SAMPLES = 24  # fresh inferences, each at a planned outcome
 _CURVE = np.array([0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3])  # multiples of the limit, for the operating characteristic
+_RELATED_DRAWS = 24  # that show whether one node is a function of another
+_FIRST_TEST = 0.01  # MTBFs at the threshold: a time on test that makes a prior proper, and is then weighed out
 
 
-@dataclass(frozen=True)
-class Plan:
-    failures: int
-    classical: float | None  # None where an uncertain factor stands between the test and the requirement
-    amount: float | None = None  # None if no test of a sensible length would do
-    probability: Estimate | None = None  # of the requirement, after exactly that many failures
-    pass_probability: Estimate | None = None
-    consumer_risk: Estimate | None = None
-    producer_risk: Estimate | None = None
-    trusted: bool = True
+class Request(NamedTuple):
+    requirement: Requirement
+    design: Design
+    amount: float | None = None  # of a given test
+    failures: int = 0  # that it allows
+    risks: tuple[float, float] | None = None  # the consumer's and the producer's, for a classical plan
 
 
-@dataclass(frozen=True)
-class Demonstration:
-    assessment: Assessment  # of the study today
-    settings: Settings
-    today: RequirementResult
-    shortfall: Shortfall
-    timed: bool
-    test_under: Under
-    plans: Sequence[Plan]
-    is_given: bool = False  # whether its one plan is the user's
-    operating_characteristic: Sequence[tuple[float, float]] = ()  # of a given plan: (true value, chance of passing)
-
-    @property
-    def study(self) -> Study:
-        return self.assessment.study
-
-    @property
-    def requirement(self) -> Requirement:
-        return self.today.requirement
-
-    @property
-    def probability(self) -> Estimate:
-        return self.today.probability
-
-    @property
-    def verdict(self) -> VerdictKind:
-        return self.today.verdict
-
-    @property
-    def is_in_doubt(self) -> bool:
-        return self.assessment.is_in_doubt(self.today)
-
-    @property
-    def thin_priors(self) -> list[str]:
-        """The members whose priors hold less than half a failure."""
-        members = {member.type for member in self.study.members(self.requirement.of)}
-        return [name for name in thin_types(self.study) if name in members]
-
-    @property
-    def others(self) -> list[RequirementResult]:
-        return [result for result in self.assessment.requirements if result is not self.today]
-
-    @property
-    def recommended(self) -> Plan | None:
-        return next(
-            (
-                plan
-                for plan in self.plans
-                if plan.pass_probability and plan.pass_probability.value >= LIKELY and plan.trusted
-            ),
-            None,
-        )
-
-
-def planner(
-    study: Study, settings: Settings, requirement: Requirement, timed: bool | None = None, test_under: Under = ()
-) -> "Planner":
-    check_felt(study, [requirement.of], test_under)
-    inference = proper_inference(study, settings)
-    tested = tested_for(inference.quantities, requirement, timed, test_under)
-    cuts = [
-        tested.scale * metric_of(requirement).to_node(v)
-        for v in (requirement.threshold, requirement.goal or requirement.threshold)
-    ]
-    today = tested.points(inference, settings.draws, cuts)
+def planner(study: Study, settings: Settings, request: Request) -> "Planner":
+    requirement, design, *_ = request
+    inference = solved_inference(study, settings)
+    if inference.factors.improper():
+        return _first_planner(inference, settings, requirement, design)
+    tested_for(inference.quantities, requirement, design)  # A mistake is told before the long work.
     # The verdicts and warnings are those that `run` gives.
-    assessment = assess(study, settings)
+    return planner_from(inference, assess_from(Posteriors.around(inference, settings), settings), requirement, design)
+
+
+def planner_from(inference: Inference, assessment: Assessment, requirement: Requirement, design: Design) -> "Planner":
+    study, settings = inference.study, Settings(assessment.seed, assessment.draws)
+    tested = tested_for(inference.quantities, requirement, design)
     judged = assessment.requirements[study.requirements.index(requirement)]
-    blank = Demonstration(assessment, settings, judged, shortfall(study, judged), tested.is_timed, test_under, ())
-    return Planner(inference.quantities, blank, tested, cuts, today)
+    standing = Standing(assessment, judged, shortfall(study, judged))
+    cuts, system = _cuts(tested, requirement), inference.quantities.block(SYSTEM)
+    is_drawn = type(tested) is Tested and tested.node is tested.required is system
+    today = Points.of(assessment.system, cuts) if is_drawn else tested.points(inference, settings.draws, cuts)
+    return Planner(inference, _blank(study, settings, requirement, design, tested, standing), tested, today)
+
+
+def _first_planner(inference: Inference, settings: Settings, requirement: Requirement, design: Design) -> "Planner":
+    """A prior that only time on test can make proper is no bar to planning that time."""
+    study, quantities, factors = inference.study, inference.quantities, inference.factors
+    has_rate = quantities.has_constant_rate(quantities.logic.works(requirement.of))
+    if not has_rate or design.duration or design.units or design.is_timed is False:
+        factors.require_proper()
+    tested = tested_for(quantities, requirement, replace(design, is_timed=True))
+    unknowns = in_order(tested.node.unknowns | tested.required.unknowns)
+    lacking = tuple(unknown for unknown in unknowns if unknown in factors.improper())
+    cuts, blank = _cuts(tested, requirement), _blank(study, settings, requirement, design, tested, None)
+    if not lacking:
+        return Planner(inference, blank, tested, tested.points(inference, settings.draws, cuts))
+    if not all(unknown.prior.needs_time_on_test for unknown in lacking):
+        factors.require_proper()
+    if any(quantities.unknowns[unknown].role in ("effect", "fix") for unknown in unknowns):
+        raise InputError.at(
+            lacking[0].where,
+            f"The `{lacking[0].prior.reference_name}` prior of '{lacking[0].name}' is improper, and behind an "
+            "uncertain effect or fix the planned test may leave it so.",
+            "State a proper prior, or add some time on test.",
+        )
+    first = Counts(_FIRST_TEST / cuts[0])
+    inference = Inference(factorise(quantities, Planned(requirement.of, tested.node, first, lacking)), settings.seed)
+    today = tested.points(inference, settings.draws, cuts)
+    return Planner(inference, blank, tested, today.without(first(today.values)), lacking)
+
+
+def _cuts(tested: Tested, requirement: Requirement) -> list[float]:
+    """The threshold and the goal, as values of `tested.required`."""
+    stated = (requirement.threshold, requirement.goal or requirement.threshold)
+    return [tested.scale * metric_of(requirement).to_node(value) for value in stated]
+
+
+def _blank(
+    study: Study, settings: Settings, requirement: Requirement, design: Design, tested: Tested, today: Standing | None
+) -> Demonstration:
+    return Demonstration(
+        study=study,
+        settings=settings,
+        requirement=requirement,
+        today=today,
+        warnings=today.assessment.warnings if today else answered(study, about_the_study(study)),
+        design=design,
+        timed=tested.is_timed,
+        mission=tested.mission,
+    )
 
 
 class Planner:
     def __init__(
-        self, quantities: Quantities, blank: Demonstration, tested: Tested, cuts: Sequence[float], today: Points
+        self, inference: Inference, blank: Demonstration, tested: Tested, today: Points, lacking: Sequence[Unknown] = ()
     ) -> None:
-        """`blank` lacks only its plans. `cuts` are the threshold and the goal, as values of `tested.required`."""
-        self._quantities, self._blank, self._settings, self._tested = quantities, blank, blank.settings, tested
-        self._judged, self._requirement, self._metric = blank.today, blank.requirement, metric_of(blank.requirement)
-        self._timed, (self._limit, self._goal) = tested.is_timed, cuts
-        self._today, self._samples = today, [today]
+        """`blank` lacks only its plans. Where some unknowns are `lacking` a posterior, `today` is no distribution."""
+        self._inference, self._blank, self._settings, self.tested = inference, blank, blank.settings, tested
+        self._requirement, self._metric = blank.requirement, metric_of(blank.requirement)
+        self._timed, self._lacking = tested.is_timed, tuple(lacking)
+        self.limit, self._goal = _cuts(tested, blank.requirement)
+        self.today, self._samples = today, [today]
 
     @cached_property
-    def _bridge(self) -> Bridge | None:
-        tested = self._tested
-        if tested.node is tested.required:
-            return lambda values: values
-        draws = self._today.required, self._today.values
-        return bridge(tested.required, tested.node, draws) if tested.is_known_apart else None
+    def classical(self) -> Classical | None:
+        tested = self.tested
+        nodes = [] if tested.node is tested.required and type(tested) is Tested else [tested.node, tested.required]
+        found = Classical(tested, self._inference.coordinates(nodes, _RELATED_DRAWS))
+        return found if found.exists else None
 
-    def shortest(self) -> Demonstration:
+    def value_of(self, required: float) -> float:
+        """As the requirement states its metric."""
+        return self._metric.from_node(required / self.tested.scale)
+
+    def answer(self, request: Request) -> Demonstration:
+        result = self._all_shortest() if request.amount is None else self._given(request.amount, request.failures)
+        if not request.risks:
+            return result
+        plan = self.classical.two_risk_plan(self.limit, self._goal, request.risks) if self.classical else None
+        return replace(result, risks=request.risks, two_risk_plan=plan)
+
+    def _all_shortest(self) -> Demonstration:
         plans = progress.each("Planning", self._shortest, range(_LISTED))
         # Allowing more failures helps only a system that is probably good enough.
-        is_probable = self._judged.probability.value > LIKELY
-        while len(plans) < _MOST_LISTED and is_probable and not self._result(plans).recommended:
+        is_probable = self._blank.today and self._blank.today.result.probability.value > LIKELY
+        while len(plans) < _MOST_LISTED and is_probable and not replace(self._blank, plans=plans).recommended:
+            if not self._allows(len(plans)):
+                break
             plans.append(self._shortest(len(plans)))
-        return self._result(plans)
-
-    def given(self, amount: float, failures: int) -> Demonstration:
-        if not self._is_enough(self._best_for(amount, failures), amount, failures):
-            self._sample_at(amount, failures)
-        result = replace(self._result([self._rated(amount, failures)]), is_given=True)
-        if self._bridge is None:
-            return result
-        hazards = np.unique([self._goal, *(self._limit * _CURVE)])[::-1]
-        values = [self._metric.from_node(hazard / self._tested.scale) for hazard in hazards.tolist()]
-        curve = zip(values, self._passes(self._bridge(hazards), amount, failures).tolist(), strict=True)
-        return replace(result, operating_characteristic=list(curve))
-
-    def _result(self, plans: Sequence[Plan]) -> Demonstration:
         return replace(self._blank, plans=plans)
 
-    def _outcome(self, amount: float, failures: int) -> Counts:
-        return Counts(amount, events=failures) if self._timed else Counts(amount - failures, failures)
+    def _given(self, amount: float, failures: int) -> Demonstration:
+        self.after(amount, failures)
+        result = replace(self._blank, plans=[self._rated(amount, failures)], is_given=True)
+        if not self.classical:
+            return result
+        values = np.unique([self._goal, *(self.limit * _CURVE)])[::-1]
+        curve = zip(
+            map(self.value_of, values.tolist()), self.classical.passes(values, amount, failures).tolist(), strict=True
+        )
+        return replace(result, operating_characteristic=list(curve))
 
-    def _passes(self, hazards: Array, amount: float, failures: int, fails: bool = False) -> Array:
-        if self._timed:
-            return np.asarray((special.gammainc if fails else special.gammaincc)(failures + 1, amount * hazards))
-        if failures >= amount:
-            return np.full(hazards.shape, float(not fails))
-        if fails:
-            return np.asarray(special.betainc(failures + 1, amount - failures, failure_probability(hazards)))
-        return np.asarray(special.betainc(amount - failures, failures + 1, np.exp(-hazards)))
+    def after(self, amount: float, failures: int) -> tuple[Points, Array]:
+        """The posterior after exactly that outcome."""
+        if not self._is_enough(self._best_for(amount, failures), amount, failures):
+            self._sample_at(amount, failures)
+        points = self._best_for(amount, failures)
+        return points, self._weights(points, amount, failures)
 
-    def _after(self, points: Points, amount: float, failures: int) -> Array:
-        return points.weights(self._outcome(amount, failures)(points.values))
+    def chance_to_pass(self, amount: float, failures: int) -> Estimate | None:
+        return self.today.mean(self._passes(self.today, amount, failures), self.today.weights())
+
+    def would_show(self, amount: float, failures: int) -> bool:
+        return self._shows(self._best_for(amount, failures), failures, amount)
+
+    def _allows(self, failures: int) -> bool:
+        """A test that every unit may fail shows nothing."""
+        return not isinstance(self.tested, OnUnits) or failures < self.tested.units
+
+    def _passes(self, points: Points, amount: float, failures: int, fails: bool = False) -> Array:
+        return self.tested.passes(self.tested.seen(points, amount), amount, failures, fails)
+
+    def _weights(self, points: Points, amount: float, failures: int) -> Array:
+        return points.weights(self.tested.outcome(amount, failures)(self.tested.seen(points, amount)))
 
     def _best_for(self, amount: float, failures: int) -> Points:
-        return max(self._samples, key=lambda points: points.effective(self._after(points, amount, failures)))
+        if not self._samples[1:]:
+            return self.today
+        return max(self._samples, key=lambda points: points.effective(self._weights(points, amount, failures)))
 
     def _is_enough(self, points: Points, amount: float, failures: int) -> bool:
-        return points.effective(self._after(points, amount, failures)) >= self._settings.draws / _ENOUGH
+        return points.effective(self._weights(points, amount, failures)) >= self._settings.draws / _ENOUGH
 
     def _sample_at(self, amount: float, failures: int) -> bool:
         """Draws afresh from the posterior as it would be after this outcome, where today's has few draws."""
-        if self._today.efficiency is None or len(self._samples) > _MOST_SAMPLES:
+        if self.today.efficiency is None or len(self._samples) > _MOST_SAMPLES or not amount:
             return False
-        outcome, draws = self._outcome(amount, failures), self._settings.draws // 2
+        tested, outcome = self.tested, self.tested.outcome(amount, failures)
+        planned = Planned(self._requirement.of, tested.node_at(amount), outcome, self._lacking)
         try:
-            factors = factorise(self._quantities, Planned(self._requirement.of, self._tested.node, outcome))
+            factors = factorise(self._inference.quantities, planned)
             inference = Inference(factors, self._settings.seed + len(self._samples))
-            self._samples.append(self._tested.points(inference, draws, [self._limit, self._goal], outcome))
+            points = tested.points(inference, self._settings.draws // 2, [self.limit, self._goal])
         except UntrustworthyError:
             return False
+        self._samples.append(points.without(outcome(tested.seen(points, amount))))
         return True
 
-    def _least(self, reaches: Callable[[float], bool], failures: int, longest: float) -> float | None:
-        """The least amount for which something holds that stays true of any longer test."""
-        low, high = 0.0 if self._timed else float(failures), longest
+    def _least(self, reaches: Callable[[float], bool], failures: int, typical: float, longest: float) -> float | None:
+        """The first amount for which something holds, as far as steps that double can tell."""
+        low = 0.0 if self._timed else float(failures)
         if reaches(low):
             return low
-        if not reaches(high):
-            return None
-        while high - low > (1e-8 * high if self._timed else 1):
+        high = min(typical / 4 if self._timed else max(math.ceil(typical / 4), low + 1), longest)
+        while not reaches(high):
+            if high >= longest:
+                return None
+            low, high = high, min(2 * high, longest)
+        precision = 1e-8 if self.today.efficiency is None else 1e-5
+        while high - low > (precision * high if self._timed else 1):
             middle = math.sqrt(max(low, high * 1e-6) * high) if high > 4 * low else (low + high) / 2
             middle = middle if self._timed else min(max(math.floor(middle), low + 1), high - 1)
             low, high = (low, middle) if reaches(middle) else (middle, high)
         return high
 
     def _classical(self, failures: int) -> float | None:
-        return self._rejecting(self._bridge(np.array([self._limit])).item(), failures) if self._bridge else None
-
-    def _rejecting(self, hazard: float, failures: int) -> float:
-        """The test that a unit with this hazard fails with the requirement's confidence."""
         risk = 1 - self._requirement.confidence
-        if self._timed:
-            return float(special.gammainccinv(failures + 1, risk)) / hazard
-        longest = math.ceil((failures + 50) * (2 + 2 / hazard))
-        return (
-            self._least(
-                lambda n: self._passes(np.array([hazard]), n, failures)[0] <= risk, failures, min(longest, 2**52)
-            )
-            or math.inf
-        )
+        return self.classical.shortest(self.limit, failures, risk) if self.classical else None
+
+    def typical(self, failures: int) -> float:
+        """With no classical plan, the usual factor between test and mission gives the search its scale."""
+        if isinstance(self.tested, OnUnits):
+            return self.tested.mission.time
+        usual = self.limit * float(np.median(self.today.values) / max(np.median(self.today.required), 1e-300))
+        risk = 1 - self._requirement.confidence
+        return min(float(rejecting(max(usual, 1e-100), np.array([failures]), risk, self._timed)[0]), 2.0**52)
 
     def _shortest(self, failures: int) -> Plan:
-        classical, today = self._classical(failures), self._today
-        # With no classical plan, the usual factor between test and mission gives the search its scale.
-        usual = self._limit * float(np.median(today.values) / max(np.median(today.required), 1e-300))
-        typical = classical or self._rejecting(max(usual, 1e-100), failures)
+        classical = self._classical(failures)
+        if not self._allows(failures):
+            return Plan(failures, classical)
+        typical = classical if classical and math.isfinite(classical) else self.typical(failures)
         longest = min(
-            typical * (1e6 if self._today.efficiency is None else _LONGEST), 2.0**52 if not self._timed else math.inf
+            typical * (1e6 if self.today.efficiency is None else _LONGEST), math.inf if self._timed else 2.0**52
         )
         points, too_short, enough = self._samples[-1], 0.0, math.inf
         for _ in range(_MOST_SAMPLES):
-            amount = self._least(partial(self._shows, points, failures), failures, longest)
+            amount = self._least(partial(self._shows, points, failures), failures, typical, longest)
             if self._is_enough(points, longest if amount is None else amount, failures):
                 break
             # The answer lies where these draws are few, so it only says where to look next.
@@ -259,24 +273,31 @@ class Planner:
         return Plan(failures, classical) if amount is None else self._rated(amount, failures)
 
     def _shows(self, points: Points, failures: int, amount: float) -> bool:
-        weights = self._after(points, amount, failures)
-        met = weights[points.required < self._limit].sum()
+        if self._lacking and not amount:
+            return False
+        weights = self._weights(points, amount, failures)
+        met = weights[points.required < self.limit].sum()
         return bool(met and met >= self._requirement.confidence * weights.sum())
 
     def _rated(self, amount: float, failures: int) -> Plan:
-        today, after = self._today, self._best_for(amount, failures)
-        weights = self._after(after, amount, failures)
-        with np.errstate(divide="ignore"):
-            passed = {id(p): p.weights(np.log(self._passes(p.values, amount, failures))) for p in (today, after)}
-        passing = max((today, after), key=lambda points: points.effective(passed[id(points)]))
-        failed = today.weights() * self._passes(today.values, amount, failures, fails=True)
-        return Plan(
+        today, after = self.today, self._best_for(amount, failures)
+        weights = self._weights(after, amount, failures)
+        plan = Plan(
             failures,
             self._classical(failures),
             amount,
-            after.mean((after.required < self._limit).astype(float), weights),
-            today.mean(self._passes(today.values, amount, failures), today.weights()),
-            passing.mean((passing.required >= self._limit).astype(float), passed[id(passing)]),
-            today.mean((today.required < self._goal).astype(float), failed),
-            after.effective(weights) >= min(_TRUSTED, self._settings.draws / _ENOUGH),
+            after.mean((after.required < self.limit).astype(float), weights),
+            trusted=after.effective(weights) >= min(_TRUSTED, self._settings.draws / _ENOUGH),
+        )
+        if self._lacking:
+            return plan
+        with np.errstate(divide="ignore"):
+            passed = {id(p): p.weights(np.log(self._passes(p, amount, failures))) for p in (today, after)}
+        passing = max((today, after), key=lambda points: points.effective(passed[id(points)]))
+        failed = today.weights() * self._passes(today, amount, failures, fails=True)
+        return replace(
+            plan,
+            pass_probability=self.chance_to_pass(amount, failures),
+            consumer_risk=passing.mean((passing.required >= self.limit).astype(float), passed[id(passing)]),
+            producer_risk=today.mean((today.required < self._goal).astype(float), failed),
         )

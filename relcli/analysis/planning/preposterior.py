@@ -15,7 +15,7 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from relcli.engine.draws import REPLICATES, smaller_side
+from relcli.engine.draws import REPLICATES, Draws, smaller_side
 from relcli.engine.estimates import Estimate, ratio
 from relcli.engine.inference import Inference
 from relcli.engine.regression import broken_line, least_squares, standardised
@@ -26,7 +26,6 @@ from relcli.model.hazard import failure_probability
 from relcli.numerics.arrays import Array
 
 _FEW_OUTCOMES, _FEW_OF_ONE_TEST = 1500, 400  # up to which enumerating is quicker than regressing
-_FEWER_OF_A_TEST = 20  # than the effective draws of the reliability
 _POOLED = 1e-4  # the share of the probability, and of the variance, that may lie in outcomes that are taken as one
 _SEARCHING_DRAWS = 1024  # of each replicate, to compare splits of a budget
 _ALL = slice(None)
@@ -59,8 +58,7 @@ class Preposterior:
     seed: int
 
     @classmethod
-    def of(cls, inference: Inference, target: Node, tests: Sequence[Test], count: int) -> Self:
-        draws = inference.draw({test.node: max(count // _FEWER_OF_A_TEST, 1) for test in tests} | {target: count})
+    def of(cls, inference: Inference, draws: Draws, target: Node, tests: Sequence[Test], count: int) -> Self:
         marginal = inference.marginal(target, draws, Emphasis.VARIANCE)
         sd, is_sound = marginal.reliability_sd(), True
         # Even what has a closed form is drawn here, and its draws may miss its tail.
@@ -146,26 +144,36 @@ class Preposterior:
         return ratio((square - 2 * mean * moment + mean * mean * chance) @ correction, square.sum(axis=1))
 
     def _by_regression(self, amounts: Mapping[str, float], part: slice, target: Array, weights: Array) -> Estimate:
-        outcomes = []
-        for block, amount in amounts.items():
-            rng = np.random.default_rng([self.seed, list(self.tests).index(block)])
-            chance, timed = self.chances[block][:, part], self.tests[block].timed
-            failures = rng.poisson(np.minimum(amount * chance, 1e15)) if timed else rng.binomial(int(amount), chance)
-            outcomes.append(failures.astype(float))
-        fine = part == _ALL and len(outcomes) <= _INTERACTING
-        # Each test's own effect first, the largest first.
-        fits = [(*least_squares(broken_line(outcome, fine), target, weights), outcome) for outcome in outcomes]
-        fits.sort(key=lambda fit: fit[1].value)
-        if len(fits) == 1:
-            return fits[0][1]
-        effects = [standardised(fitted, weights) for fitted, _, _ in fits]
-        added = least_squares(np.array(effects), target, weights)[0]
-        # Then their products, of which the reliability of independent parts is made, and a bend in their sum.
-        sets = (some for size in range(2, _INTERACTING + 1) for some in combinations(effects[:_INTERACTING], size))
-        shared = [*effects, *map(math.prod, sets), *(added * effect for effect in effects), *broken_line(added)]
-        fitted, left = least_squares(np.array(shared), target, weights)
-        # An effect that was fitted alone has the others' noise in it. So each is then mended in turn.
-        for _, _, outcome in fits[:_INTERACTING] * (2 if fine else 0):
-            line = broken_line(outcome, fine)
-            fitted, left = least_squares(np.vstack([line, line * (fitted - target.min())]), target, weights)
-        return left
+        outcomes = [simulated_failures(self.tests, self.chances, *each, part, self.seed) for each in amounts.items()]
+        return predicted(outcomes, target, weights, fine=part == _ALL and len(outcomes) <= _INTERACTING)[1]
+
+
+def simulated_failures(
+    tests: Mapping[str, Test], chances: Mapping[str, Array], block: str, amount: float, part: slice, seed: int
+) -> Array:
+    """In one test, for each draw."""
+    rng, chance = np.random.default_rng([seed, list(tests).index(block)]), chances[block][:, part]
+    timed = tests[block].timed
+    return (rng.poisson(np.minimum(amount * chance, 1e15)) if timed else rng.binomial(int(amount), chance)).astype(
+        float
+    )
+
+
+def predicted(outcomes: Sequence[Array], target: Array, weights: Array, fine: bool) -> tuple[Array, Estimate]:
+    """The mean of a standardised target given the outcomes, and the share of its variance that is left."""
+    # Each test's own effect first, the largest first.
+    fits = [(*least_squares(broken_line(outcome, fine), target, weights), outcome) for outcome in outcomes]
+    fits.sort(key=lambda fit: fit[1].value)
+    if len(fits) == 1:
+        return fits[0][:2]
+    effects = [standardised(fitted, weights) for fitted, _, _ in fits]
+    added = least_squares(np.array(effects), target, weights)[0]
+    # Then their products, of which the reliability of independent parts is made, and a bend in their sum.
+    sets = (some for size in range(2, _INTERACTING + 1) for some in combinations(effects[:_INTERACTING], size))
+    shared = [*effects, *map(math.prod, sets), *(added * effect for effect in effects), *broken_line(added)]
+    fitted, left = least_squares(np.array(shared), target, weights)
+    # An effect that was fitted alone has the others' noise in it. So each is then mended in turn.
+    for _, _, outcome in fits[:_INTERACTING] * (2 if fine else 0):
+        line = broken_line(outcome, fine)
+        fitted, left = least_squares(np.vstack([line, line * (fitted - target.min())]), target, weights)
+    return fitted, left

@@ -1,15 +1,14 @@
 """The posterior of a tested block's hazard, as weighted points that a planned outcome can reweigh."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 
 from relcli.engine.estimates import Estimate
 from relcli.engine.summaries import Exact, Marginal, Sampled
-from relcli.model.evidence import Counts
 from relcli.numerics.arrays import Array
 
 _POINT_MASS = 0.02  # no cell of a continuous distribution has a fifth as much
@@ -23,19 +22,24 @@ class Points:
     required: Array  # the quantity that the requirement is on, at each; the same, but for a test under other conditions
     log_weights: Array
     efficiency: float | None  # effective draws for each point; None where exact
+    over_time: Callable[[float], Array] | None = None  # the tested hazard, where its duration is yet to be chosen
 
     @classmethod
-    def of(cls, marginal: Marginal, cuts: Sequence[float], given: Counts | None = None) -> "Points":
-        """`cuts` are values at which probabilities will be asked. `given` is an outcome that the draws include."""
+    def of(cls, marginal: Marginal, cuts: Sequence[float]) -> "Points":
+        """`cuts` are values at which probabilities will be asked."""
         if isinstance(marginal, Exact):
             return cls._tabulated(marginal, cuts)
         assert isinstance(marginal, Sampled)
-        return cls.drawn(marginal.values, marginal.values, marginal.effective, given)
+        return cls.drawn(marginal.values, marginal.values, marginal.effective)
 
     @classmethod
-    def drawn(cls, tested: Array, required: Array, effective: float, given: Counts | None = None) -> "Points":
+    def drawn(cls, tested: Array, required: Array, effective: float) -> "Points":
         values = np.clip(tested, 1e-300, 1e100)
-        return cls(values, required, -given(values) if given else np.zeros_like(values), effective / values.size)
+        return cls(values, required, np.zeros_like(values), effective / values.size)
+
+    def without(self, log_likelihood: Array) -> "Points":
+        """As they were before an outcome that they include."""
+        return replace(self, log_weights=self.log_weights - log_likelihood)
 
     @classmethod
     def _tabulated(cls, marginal: Exact, cuts: Sequence[float]) -> "Points":

@@ -13,9 +13,12 @@ from relcli.analysis.classical.segments import is_at_one_value
 from relcli.analysis.diagnostics.trend_fit import trend_fits
 from relcli.analysis.findings import Assessment
 from relcli.analysis.growth import Growth, growth, sole_trend, system_records
+from relcli.analysis.planning.demonstration import Request, planner_from
+from relcli.analysis.planning.tested import tested_for
 from relcli.analysis.report.bands import Band, along_the_mission, over_time
 from relcli.analysis.report.curves import Curve, curve, usual_sweeps
 from relcli.analysis.report.densities import Densities, densities
+from relcli.analysis.report.planned import PlanFigures, plan_figures
 from relcli.analysis.report.stress_levels import ProbabilityPlot, probability_plot
 from relcli.analysis.sensitivity.priors import Sensitivity, prior_sensitivity
 from relcli.engine.inference import Inference
@@ -78,15 +81,18 @@ class Dossier:
     growth: Growth | None
     curves: Sequence[Curve]
     probability_plots: Mapping[str, ProbabilityPlot]
+    plan: PlanFigures | None
 
     @property
     def assessment(self) -> Assessment:
         return self.sensitivity.as_written
 
 
-def dossier(study: Study, settings: Settings, sweep: Sweep | None = None) -> Dossier:
+def dossier(study: Study, settings: Settings, sweep: Sweep | None = None, request: Request | None = None) -> Dossier:
     """A `sweep` takes the place of the usual curve of its condition."""
     posteriors = Posteriors.of(study, settings)
+    if request:
+        tested_for(posteriors.after.quantities, request.requirement, request.design)  # A mistake is told at once.
     assessment, inference = assess_from(posteriors, settings), posteriors.after
     sweeps = {each.name: each for each in (*usual_sweeps(study), *([sweep] if sweep else []))}
     types, own, fits = _weightiest(assessment), fitted_records(study), own_fits(study)
@@ -114,6 +120,7 @@ def dossier(study: Study, settings: Settings, sweep: Sweep | None = None) -> Dos
             for u in types
             if study.conditions_on(u.name) and (plot := probability_plot(inference, u, assessment.medians))
         },
+        plan_figures(planner_from(inference, assessment, *request[:2]), request) if request else None,
     )
 
 

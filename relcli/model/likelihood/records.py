@@ -12,7 +12,7 @@ from relcli.model.likelihood.missions import add_missions, add_varied_missions
 from relcli.model.likelihood.pools import pooled
 from relcli.model.likelihood.process import follows_a_trend
 from relcli.model.likelihood.regression import add_varied_counts
-from relcli.model.likelihood.terms import Planned
+from relcli.model.likelihood.terms import Anchor, Planned
 from relcli.model.likelihood.time_on_test import add_time
 from relcli.model.likelihood.trends import TrendPools, add_trends, pool_trend
 from relcli.model.likelihood.trials import add_trials, add_varied_trials
@@ -24,7 +24,8 @@ def contributions(quantities: Quantities, planned: Planned | None = None) -> Con
     """Raises InputError with every record that the model makes impossible."""
     study, collector = quantities.study, Collector(quantities)
     if planned:
-        collector.found.count(*planned)
+        collector.found.count(planned.block, planned.hazard, planned.counts)
+        collector.found.anchors |= dict.fromkeys(planned.anchored, Anchor(planned.counts.survived, frozenset()))
     # Opinions are priors, so they carry over whole.
     weighted: list[tuple[Record, float]] = [(view.imagined, view.imagined.relevance) for view in study.opinions]
     weighted += [(record, study.weight(record)) for record in study.records]

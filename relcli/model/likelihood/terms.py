@@ -45,6 +45,7 @@ class Planned(NamedTuple):
     block: str
     hazard: Node
     counts: Counts
+    anchored: tuple[Unknown, ...] = ()  # whose improper priors its time on test makes proper
 
 
 @dataclass(frozen=True)

@@ -70,9 +70,9 @@ def new_axes(width: float, height: float) -> tuple[Figure, Axes]:
     return figure, figure.add_subplot()
 
 
-def legend(figure: Figure) -> None:
+def legend(figure: Figure, columns: int = 5) -> None:
     """Above the axes, where it can hide nothing."""
-    figure.legend(loc="outside upper center", ncols=5, handlelength=1.8, columnspacing=1.4)
+    figure.legend(loc="outside upper center", ncols=columns, handlelength=1.8, columnspacing=1.4)
 
 
 def shortened(text: str, most: int = 30) -> str:

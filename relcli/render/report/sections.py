@@ -19,6 +19,7 @@ from relcli.render.report.effect_sections import condition_sections
 from relcli.render.report.growth_section import cumulative_figure, growth_section
 from relcli.render.report.mission_section import mission_section
 from relcli.render.report.page import Page, Panels, Section
+from relcli.render.report.plan_section import plan_section
 from relcli.render.views import risk, run_tables, sensitivity
 from relcli.render.views.availability import availability_section
 from relcli.render.views.outline import WORST, outline
@@ -55,6 +56,7 @@ class _Sections:
             self._risk,
             self._priors,
             self._growth,
+            self._plan,
             self._evidence,
         )
         with styled():
@@ -221,6 +223,10 @@ class _Sections:
     def _growth(self) -> Iterator[Section]:
         if self._dossier.growth:
             yield from growth_section(self._dossier.growth)
+
+    def _plan(self) -> Iterator[Section]:
+        if self._dossier.plan:
+            yield from plan_section(self._dossier.plan)
 
     def _evidence(self) -> Iterator[Section]:
         yield from evidence.sources(self._assessment)

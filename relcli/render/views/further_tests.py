@@ -1,7 +1,8 @@
 """What further tests would buy, in each form."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
+from relcli.analysis.findings import RequirementResult
 from relcli.analysis.planning.further_tests import FurtherTests, Purchase
 from relcli.engine.estimates import Estimate
 from relcli.model.diagram import SYSTEM
@@ -27,21 +28,59 @@ def _sd(sd: Estimate) -> str:
     return numbers.number(sd.value, sd.mcse, 3)
 
 
-def _document(result: FurtherTests) -> Iterator[Part]:
-    chosen, study = result.chosen, result.study
+def _opening(result: FurtherTests) -> str:
+    chosen, aim, budget = result.chosen, result.to_pass, numbers.stated(result.budget or 0)
+    subject = "system reliability" if result.of == SYSTEM else f"the reliability of {result.of}"
     effect = (
-        f"The sd of {'system reliability' if result.of == SYSTEM else f'the reliability of {result.of}'} is "
-        "expected to fall from "
-        f"{_sd(result.sd_now)} to {_sd(chosen.expected_sd)}, "
+        f"The sd of {subject} is expected to fall from {_sd(result.sd_now)} to {_sd(chosen.expected_sd)}, "
         f"by {sentences.in_words(sentences.share(chosen.reduction))}."
     )
-    yield Heading(f"{study.name}: further tests", 1)
     if result.budget is None:
-        yield Paragraph(f"Add {_bought(result, chosen)}. {effect}")
-    elif any(chosen.tests.values()):
-        yield Paragraph(f"Spend the budget of {numbers.stated(result.budget)} on {_bought(result, chosen)}. {effect}")
-    else:
-        yield Paragraph(f"A budget of {numbers.stated(result.budget)} buys no test that would tell anything new.")
+        return f"Add {_bought(result, chosen)}. {effect}"
+    if aim is None:
+        if not any(chosen.tests.values()):
+            return f"A budget of {budget} buys no test that would tell anything new."
+        return f"Spend the budget of {budget} on {_bought(result, chosen)}. {effect}"
+    name = aim.requirement.name
+    if aim.verdict == "pass":
+        doubt = sentences.under_warnings(result.assessment, aim.requirement)
+        return (
+            f"'{name}' passes today{doubt and ' ' + doubt}, so no test can make that likelier. "
+            "To learn the most with the budget, leave out --for passing."
+        )
+    if not any(chosen.tests.values()):
+        return f"A budget of {budget} buys no tests that '{name}' is at all likely to pass after."
+    spent = "the budget" if chosen.cost == result.budget else f"{numbers.stated(chosen.cost or 0)} of the budget"
+    chance = sentences.in_words(numbers.chance(chosen.prospect.passing[name]))
+    outlook = f"The chance that '{name}' then passes is {chance}."
+    return f"Spend {spent} of {budget} on {_bought(result, chosen)}. {outlook} {effect}"
+
+
+def _passing_table(result: FurtherTests, options: Mapping[str, Purchase]) -> Iterator[Part]:
+    def cell(purchase: Purchase, today: RequirementResult) -> str:
+        is_bought = any(purchase.tests.values())
+        return numbers.chance(purchase.prospect.passing[today.requirement.name]) if is_bought else "as today"
+
+    rows = [
+        [today.requirement.name, today.verdict.upper(), *(cell(each, today) for each in options.values())]
+        for today in result.assessment.requirements
+    ]
+    if rows:
+        yield Heading("The chance that each requirement passes afterwards")
+        yield Table(
+            [Column("Requirement", prose=True), Column("Today"), *(Column(n.capitalize()) for n in options)], rows
+        )
+        yield Paragraph("These are by today's posterior, so they are no better than its priors.", quiet=True)
+
+
+def _document(result: FurtherTests) -> Iterator[Part]:
+    chosen, study = result.chosen, result.study
+    yield Heading(f"{study.name}: further tests", 1)
+    yield Paragraph(_opening(result))
+    if result.design.duration:
+        yield Paragraph(
+            f"Each trial of a timed block lasts {numbers.duration(result.design.duration, study.time_unit)}."
+        )
     yield from conditions_of_tests(study, {block: result.missions[block] for block in chosen.tests})
     trials = (block for block, amount in chosen.tests.items() if amount and not result.timed[block])
     yield from (
@@ -49,21 +88,21 @@ def _document(result: FurtherTests) -> Iterator[Part]:
     )
     yield from sentences.dating(study)
     yield from sentences.warnings(result.assessment)
-    options = {"as asked" if result.budget is None else "best split": chosen, "system tests only": result.system_only}
-    rows = [["today", "", "", _sd(result.sd_now), ""]] + [
+    options = {"as asked" if result.budget is None else "best split": chosen}
+    options |= {"system tests only": result.system_only} if result.system_only else {}
+    rows = [["today", "", "", _sd(result.sd_now), "", _sd(result.width_now)]] + [
         [
             name,
             _bought(result, p),
             "" if p.cost is None else numbers.stated(p.cost),
             _sd(p.expected_sd),
             sentences.share(p.reduction),
+            _sd(p.prospect.width),
         ]
         for name, p in options.items()
-        if p
     ]
-    yield Table(
-        [Column("Plan"), Column("Tests", prose=True), Column("Cost"), Column("Expected sd"), Column("Reduction")], rows
-    )
+    titles = ("Cost", "Expected sd", "Reduction", f"Width of {sentences.level(study)} interval")
+    yield Table([Column("Plan"), Column("Tests", prose=True), *map(Column, titles)], rows)
     for block, amount in chosen.tests.items():
         if amount and result.timed[block] and sentences.clock(study, block):
             yield Paragraph(f"For {block_name(block)}, that is {sentences.on_clock(study, block)}.", quiet=True)
@@ -71,6 +110,7 @@ def _document(result: FurtherTests) -> Iterator[Part]:
         yield Paragraph(sentences.ROUGH, "Warning")
     if result.budget is not None and not result.system_only:
         yield Paragraph("Give `system` a cost to see this beside spending it all on system tests.", quiet=True)
+    yield from _passing_table(result, options)
 
 
 def _purchase_json(result: FurtherTests, purchase: Purchase) -> PurchaseJson:
@@ -79,6 +119,10 @@ def _purchase_json(result: FurtherTests, purchase: Purchase) -> PurchaseJson:
         cost=purchase.cost,
         expected_sd=value_of(purchase.expected_sd),
         expected_sd_mcse=error_of(purchase.expected_sd),
+        expected_width=purchase.prospect.width.value,
+        expected_width_mcse=error_of(purchase.prospect.width),
+        pass_probability={name: chance.value for name, chance in purchase.prospect.passing.items()},
+        pass_probability_mcse={name: chance.mcse for name, chance in purchase.prospect.passing.items()},
     )
 
 
@@ -87,10 +131,14 @@ def _json(result: FurtherTests) -> FurtherTestsJson:
         **dict(_purchase_json(result, result.chosen)),
         name=result.study.name,
         of=result.of,
-        test_under=under_json(result.test_under),
+        test_under=under_json(result.design.under),
         budget=result.budget,
         sd_now=value_of(result.sd_now),
         sd_now_mcse=error_of(result.sd_now),
+        width_now=result.width_now.value,
+        width_now_mcse=error_of(result.width_now),
+        duration=result.design.duration,
+        to_pass=result.to_pass.requirement.name if result.to_pass else None,
         system_only=_purchase_json(result, result.system_only) if result.system_only else None,
         warnings=warnings_json(result.assessment.warnings),
         run=provenance(result.study, result.settings.seed, result.settings.draws),
@@ -112,7 +160,10 @@ def _rows(result: FurtherTests) -> Iterator[CsvRow]:
                 "expected_sd": purchase.expected_sd.value,
                 "sd_now_mcse": error_of(result.sd_now),
                 "expected_sd_mcse": error_of(purchase.expected_sd),
-                "warnings": warning_codes(result.assessment),
+                "width_now": result.width_now.value,
+                "expected_width": purchase.prospect.width.value,
+                **{f"pass_probability.{key}": chance.value for key, chance in purchase.prospect.passing.items()},
+                "warnings": warning_codes(result.assessment.warnings),
             }
 
 
