@@ -12,6 +12,7 @@ import numpy as np
 
 import relcli
 from relcli.exchange.jags.export import SYSTEM_FAILS, jags_export
+from relcli.model.metrics import METRICS
 from relcli.study.load import as_it_stood
 from tests.support.studies import ERRORS
 
@@ -88,7 +89,7 @@ class Comparison(NamedTuple):
 
 
 def compare(stated, seed=1, iterations=None, draws=100_000, through=None):
-    """The mean of every monitored block, the system's quantiles, and each requirement's probability."""
+    """The mean of every monitored block, the system's quantiles, and each requirement's probability and bound."""
     study = relcli.load(stated)
     export = jags_export(as_it_stood(study, through), seed, iterations=iterations)
     started = time.monotonic()
@@ -98,10 +99,12 @@ def compare(stated, seed=1, iterations=None, draws=100_000, through=None):
     gaps = [_of_mean(name, ours["blocks"][name]["posterior"], theirs[node]) for name, node in export.blocks.items()]
     fails = ours["blocks"]["system"]["failure_probability"]
     gaps.append(_of_mean("system's failure probability", fails, theirs[SYSTEM_FAILS]))
-    gaps += _of_quantiles(fails, theirs[SYSTEM_FAILS], study.credible_level)
-    for index, (_, is_met) in export.requirements.items():
-        required = ours["requirements"][index]
-        gaps.append(_of_share(required["name"], required["probability"], required["mcse"], theirs[is_met]))
+    tail = (1 - study.credible_level) / 2
+    for key, share in (("lower", tail), ("median", 0.5), ("upper", 1 - tail)):
+        figure = f"the system's {key} failure probability"
+        gaps.append(_of_quantile(figure, fails[key], fails[f"{key}_mcse"], share, theirs[SYSTEM_FAILS]))
+    for index, (value, is_met) in export.requirements.items():
+        gaps += _of_requirement(ours["requirements"][index], theirs[value], theirs[is_met])
     return Comparison(gaps, export.notes, seconds)
 
 
@@ -117,13 +120,19 @@ def _of_share(figure, share, share_error, draws):
     return Gap(figure, share, mean, math.hypot(error, share_error), 0.0)
 
 
-def _of_quantiles(summary, draws, level):
-    """By the share of JAGS's draws below each. A quantile's own error moves that share by the draws that it spans."""
-    for key, share in (("lower", (1 - level) / 2), ("median", 0.5), ("upper", (1 + level) / 2)):
-        value, error = summary[key], summary[f"{key}_mcse"]
-        rounding = CODA_ROUNDING * value + 1e-15
-        spanned = np.mean((abs(draws - value) <= error + rounding) & (abs(draws - value) > rounding)) / 2
-        gap = _of_share(f"share below the system's {key} failure probability", share, spanned, draws < value - rounding)
-        # A fixed prior puts many draws on the quantile itself, and any of them may count as below it.
-        ties = float(np.mean(abs(draws - value) <= rounding))
-        yield gap._replace(theirs=gap.theirs + ties / 2, rounding=ties / 2)
+def _of_requirement(required, values, is_met):
+    name, confidence = required["name"], required["confidence"]
+    yield _of_share(f"the probability of '{name}'", required["probability"], required["mcse"], is_met)
+    if required["bound"] is not None:
+        below = confidence if METRICS[required["metric"]].better == "below" else 1 - confidence
+        yield _of_quantile(f"the bound of '{name}'", required["bound"], required["bound_mcse"], below, values)
+
+
+def _of_quantile(figure, value, error, share, draws):
+    """By the share of JAGS's draws below it. Its own error moves that share by the draws that it spans."""
+    distance, rounding = np.abs(draws - value), CODA_ROUNDING * value + 1e-15
+    spanned = float(np.mean((distance > rounding) & (distance <= rounding + error))) / 2
+    gap = _of_share(f"the share below {figure}", share, spanned, draws < value - rounding)
+    # A fixed prior puts many draws on the quantile itself, and any of them may count as below it.
+    ties = float(np.mean(distance <= rounding))
+    return gap._replace(theirs=gap.theirs + ties / 2, rounding=ties / 2)

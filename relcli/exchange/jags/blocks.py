@@ -1,52 +1,21 @@
 """The chance that any block works, over one question or one set of rows."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
+from relcli.errors import InputError
 from relcli.exchange.jags import gates
-from relcli.exchange.jags.calculus import fraction
-from relcli.exchange.jags.expressions import ZERO, Expression, Number, exp, named, total
-from relcli.exchange.jags.parameters import Parameters
+from relcli.exchange.jags.calculus import fraction, hazard_of
+from relcli.exchange.jags.expressions import ZERO, Expression, Named, Number, exp, named, product, total
+from relcli.exchange.jags.statement import Statement
+from relcli.exchange.jags.succession import Turns, in_turn
 from relcli.exchange.jags.units import Units
 from relcli.model.diagram import SYSTEM
 from relcli.model.mission import Mission
-from relcli.model.quantities import Quantities
-from relcli.model.segments import Target
 from relcli.model.structure.checks import Check
-from relcli.model.structure.formula import Event, Formula, Known, Lasts, Suffices
-from relcli.model.structure.gates import Gate, Series, Spares
+from relcli.model.structure.formula import Event, Formula, InTurn, Known, Lasts, Suffices
+from relcli.model.structure.gates import Gate, KOutOfN, Negation, Parallel, Series, Spares
 
-
-class Statement:
-    """What all the parts of one export share. Of `quantities` only the Boolean logic is used, and never a node."""
-
-    def __init__(self, quantities: Quantities) -> None:
-        self.study, self.quantities, self.logic = quantities.study, quantities, quantities.logic
-        self.parameters = Parameters(self.study)
-        self._labels: dict[Formula, str] = {}
-
-    def tree(self, formula: Formula, name: str) -> Formula:
-        return self.logic.tree(formula, name)
-
-    def call_it(self, formula: Formula, name: str) -> None:
-        """So that its node has that block's name wherever it turns up."""
-        self._labels.setdefault(self.tree(formula, name), name)
-
-    def label(self, tree: Formula) -> str | None:
-        return self._labels.get(tree)
-
-    def gate(self, gate: Gate, members: Sequence[Expression], label: str, block: str) -> Expression:
-        return self.sized(block, lambda: gates.works(gate, members, label))
-
-    def sized(self, block: str, make: Callable[[], Expression]) -> Expression:
-        try:
-            return make()
-        except gates.TooLargeError as error:
-            raise error.refusal(block, self.study.places.get(block, self.study.where)) from None
-
-    def over_levels(self, formula: Formula, mission: Mission, value: Callable[[Mission], Expression]) -> Expression:
-        """The mean over the levels of a mix."""
-        missions, shares = self.quantities.unmixed(formula, mission)
-        return total(share * value(each) for each, share in zip(missions, shares, strict=True))
+_LONGEST_LABEL = 36
 
 
 class Blocks:
@@ -97,7 +66,10 @@ class Blocks:
                 value = statement.sized(block, lambda: gates.standby(operator, by_leg, label))
             case Gate():
                 members = [self._of_tree(member, mission, block) for member in self._members(tree)]
+                label = own or _label_of(operator, members) or label
                 value = statement.gate(operator, members, label, block)
+            case InTurn():
+                value = in_turn(self._turns(tree, mission, block), label)
             case _:
                 raise TypeError(f"{operator} is no part of a tree")
         return named(label, value)
@@ -125,9 +97,56 @@ class Blocks:
         unit, switch = tree.members
         if not switch.support:
             return [(self._of_tree(unit, mission, block), self._of_tree(switch, mission, block))]
-        legs = mission.wearing(*(Target(event.name) for event in unit.events()))
-        by_leg = ((Blocks(self.statement, self._length(leg)), leg) for leg in legs)
-        return [(own._of_tree(unit, leg, block), own._of_tree(switch, leg, block)) for own, leg in by_leg]
+        legs = mission.wearing(*(event.target for event in unit.events()))
+        return [(own._of_tree(unit, leg, block), own._of_tree(switch, leg, block)) for own, leg in self._alone(legs)]
 
-    def _length(self, leg: Mission) -> Expression:
-        return self.units.value(leg.segment.name, leg.time) if leg.segment and leg.time else ZERO
+    def _turns(self, tree: Formula, mission: Mission, block: str) -> list[Turns]:
+        study, (*members, switch) = self.statement.study, tree.members
+        units = [study.components[event.name] for event in tree.events()]
+        if ageing := next((unit for unit in units if unit.family.ages), None):
+            raise InputError.at(
+                study.places.get(block, study.where),
+                f"JAGS cannot state the standby in '{block}': its member '{ageing.name}' has no constant failure "
+                "rate, so the block's reliability is an integral over the times of the changeovers.",
+                "For the export, use a copy of the study in which its members are exponential, or run in parallel.",
+            )
+        targets = [event.target for event in tree.events()]
+        worn = [mission.only(leg) for leg in mission.legs if not leg.worn.isdisjoint(targets)]
+        found = []
+        for own, leg in self._alone(worn) if mission.legs else [(self, mission)]:
+            starts, hazards = zip(*(own._start_and_run(member, leg) for member in members), strict=True)
+            found.append(Turns(own._start_and_run(switch, leg)[0], starts, hazards))
+        return found
+
+    def _start_and_run(self, series: Formula, mission: Mission) -> tuple[Expression, Expression]:
+        """The chance that its pass/fail parts work, and the hazard of the others."""
+        if isinstance(series.operator, Known):
+            return exp(Number(-series.operator.hazard)), ZERO
+        starts, runs = list[Expression](), list[Expression]()
+        for event, count in series.events_in_series().items():
+            (runs if self.statement.study.runs(event.name) else starts).append(
+                self.units.survives(event, mission) ** count
+            )
+        return product(starts), hazard_of(product(runs))
+
+    def _alone(self, legs: Iterable[Mission]) -> Iterator[tuple["Blocks", Mission]]:
+        """Each leg as a mission of its own length."""
+        for leg in legs:
+            length = self.units.value(leg.segment.name, leg.time) if leg.segment and leg.time else ZERO
+            yield Blocks(self.statement, length), leg
+
+
+def _label_of(gate: Gate, members: Sequence[Expression]) -> str | None:
+    """For a block that the study gives no name: one from its members', if that is short."""
+    names = [member.label.strip() for member in members if isinstance(member, Named)]
+    if len(names) < len(members) or len(" ".join(names)) > _LONGEST_LABEL:
+        return None
+    match gate:
+        case Series() | Parallel():
+            return (" and " if isinstance(gate, Series) else " or ").join(names)
+        case Negation():
+            return f"not {names[0]}"
+        case KOutOfN(count, need):
+            return f"{names[0]} {need} of {count}"
+        case _:
+            return None

@@ -6,6 +6,7 @@ from relcli.exchange.jags.expressions import (
     Call,
     Column,
     Expression,
+    Matrix,
     Named,
     Number,
     beneath,
@@ -62,6 +63,8 @@ def derivative(of: Expression, by: Column) -> Expression:
             slopes[term] = ZERO
         elif isinstance(term, Named):
             slopes[term] = named(f"{term.label} slope", slopes[term.value])
+        elif isinstance(term, Matrix):
+            slopes[term] = Matrix(f"{term.label} slope", tuple(tuple(map(slopes.__getitem__, r)) for r in term.rows))
         else:
             assert isinstance(term, Call), "no prior depends on a record's times"
             slopes[term] = _of_call(term, [slopes[part] for part in term.parts])
@@ -69,7 +72,7 @@ def derivative(of: Expression, by: Column) -> Expression:
 
 
 def _of_call(term: Call, slopes: list[Expression]) -> Expression:
-    """Of a function of several arguments, only the first ever depends on time."""
+    """Time enters a function through its first argument only, and a product of matrices through its second."""
     first, *others = arguments = term.arguments
     match term.function:
         case "+":
@@ -94,5 +97,12 @@ def _of_call(term: Call, slopes: list[Expression]) -> Expression:
             return call("dnorm", first, 0, 1) * slopes[0]
         case "pgamma" | "pbeta":
             return call(f"d{term.function[1:]}", *arguments) * slopes[0]
+        case "mexp":
+            # A generator is proportional to the time, and so commutes with its slope.
+            return call("%*%", term, slopes[0])
+        case "%*%":
+            return call("%*%", first, slopes[1])
+        case "sum":
+            return call("sum", slopes[0])
         case _:
             raise TypeError(f"{term.function} has no derivative here")

@@ -1,9 +1,14 @@
-"""The share of a unit's failures that each event of a common-cause model has."""
+"""The share of a unit's failures that each event of a common-cause model has, and the records that inform it."""
 
-from relcli.exchange.jags.expressions import ONE, Expression
+import math
+from collections.abc import Iterator
+
+from relcli.exchange.jags.expressions import ONE, ZERO, Expression, Number, total
+from relcli.exchange.jags.observations import Rows
 from relcli.exchange.jags.parameters import Parameters
-from relcli.exchange.jags.priors import share
-from relcli.model.common_cause import BetaFactor
+from relcli.exchange.jags.priors import positive, share
+from relcli.model.common_cause import AlphaFactors, BetaFactor
+from relcli.model.priors.conjugate import Gamma
 from relcli.model.structure.formula import Event
 
 
@@ -12,7 +17,58 @@ def share_of(parameters: Parameters, event: Event) -> Expression:
     if not (event.part and (model := unit.common_cause)):
         return ONE
     owner = parameters.owner(unit.type)
-    if not isinstance(model, BetaFactor):
+    if isinstance(model, BetaFactor):
+        beta = parameters.once(("beta factor", unit.type), lambda: share(owner.part("beta factor"), model.prior))
+        return beta if event.is_shared else 1 - beta
+    if not isinstance(model, AlphaFactors):
         owner.refuse("the common-cause model")
-    beta = parameters.once(("common cause", unit.type), lambda: share(owner.part("beta factor"), model.prior))
-    return beta if event.is_shared else 1 - beta
+    struck = len(event.copy) if event.is_shared else 1
+
+    def make() -> Expression:
+        note = f"The share of a unit's failures that one set of {struck} of the {model.size} units has."
+        return owner.part(f"share {struck}").equal_to(_of_one_set(parameters, unit.type, model, struck), note)
+
+    return parameters.once(("share", unit.type, struck), make)
+
+
+def multiplicities(parameters: Parameters) -> Iterator[Rows]:
+    """A multinomial in the alphas, as a factor for each count."""
+    study = parameters.study
+    for record in filter(study.weight, study.multiplicities):
+        model = study.components[record.of].common_cause
+        assert isinstance(model, AlphaFactors)
+        rows = Rows(f"multiplicities of {record.of}", record.where, study.weight(record))
+        for struck, (count, alpha) in enumerate(
+            zip(record.events, _alphas(parameters, record.of, model), strict=True), 1
+        ):
+            rows.binomial(f"events of {struck}", count, alpha, count)
+        yield rows
+
+
+def _of_one_set(parameters: Parameters, kind: str, model: AlphaFactors, struck: int) -> Expression:
+    sets = math.comb(model.size - 1, struck - 1)
+    if model.letters:
+        ratios = (1.0, *model.letters, 0.0)
+        return Number(math.prod(ratios[:struck]) * (1 - ratios[struck]) / sets)
+    alphas = _alphas(parameters, kind, model)
+    if model.is_staggered:
+        return alphas[struck - 1] / sets
+    return struck * alphas[struck - 1] / (sets * total(size * alpha for size, alpha in enumerate(alphas, 1)))
+
+
+def _alphas(parameters: Parameters, kind: str, model: AlphaFactors) -> list[Expression]:
+    def make() -> list[Expression]:
+        means, weight = model.prior.means, model.prior.weight
+        owners = [parameters.owner(kind).part(f"alpha {size}") for size in range(1, model.size + 1)]
+        if weight is None:
+            return [owner.equal_to(mean) for owner, mean in zip(owners, means, strict=True)]
+        # JAGS's own ddirch mixes badly once a test of the group bears on it.
+        gammas = [
+            positive(owner.part("gamma"), Gamma(weight * mean, 1.0)) if mean else ZERO
+            for owner, mean in zip(owners, means, strict=True)
+        ]
+        note = "The alphas are Dirichlet: independent gammas over their sum."
+        whole = parameters.owner(kind).part("alpha sum").equal_to(total(gammas), note)
+        return [owner.equal_to(gamma / whole) for owner, gamma in zip(owners, gammas, strict=True)]
+
+    return parameters.once(("alphas", kind), make)

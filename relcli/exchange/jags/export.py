@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 from relcli.engine.inference import proper_inference
 from relcli.exchange.jags import script
-from relcli.exchange.jags.blocks import Statement
 from relcli.exchange.jags.calculus import complement
 from relcli.exchange.jags.expressions import Named
 from relcli.exchange.jags.loops import loops_of
@@ -13,6 +12,7 @@ from relcli.exchange.jags.mean_times import NoFormulaError
 from relcli.exchange.jags.names import comment
 from relcli.exchange.jags.questions import asked, monitored_blocks, reliabilities
 from relcli.exchange.jags.records import all_rows
+from relcli.exchange.jags.statement import Statement
 from relcli.exchange.jags.writer import Writer
 from relcli.model.diagram import SYSTEM
 from relcli.model.metrics import metric_of
@@ -58,6 +58,8 @@ def jags_files(study: Study, seed: int, *, iterations: int | None = None, chains
 
 def jags_export(study: Study, seed: int, *, iterations: int | None = None, chains: int = CHAINS) -> JagsExport:
     """The same files, with what they monitor and what they leave out. `iterations` are those that each chain keeps."""
+    if chains < 1 or (iterations is not None and iterations < 1):
+        raise ValueError("chains and iterations must be at least 1")
     # Behind its stand-ins, JAGS would give an answer even where the posterior is improper.
     proper_inference(study, Settings())
     statement, writer, monitors = Statement(Quantities(study)), Writer(), _Monitors()
@@ -75,7 +77,7 @@ def jags_export(study: Study, seed: int, *, iterations: int | None = None, chain
         script.MODEL: script.text_of([*_preamble(study, monitors), "", *writer.model()]),
         **({script.DATA: script.data_file(writer.data)} if writer.data else {}),
         **starts,
-        script.SCRIPT: script.script(list(starts), bool(writer.data), nodes, iterations),
+        script.SCRIPT: script.script(list(starts), bool(writer.data), writer.has_matrices, nodes, iterations),
     }
     return JagsExport(files, monitors.blocks, monitors.requirements, tuple(monitors.notes))
 

@@ -96,6 +96,18 @@ class Named(Expression):
 
 
 @dataclass(frozen=True, eq=False)
+class Matrix(Expression):
+    """A square one. BUGS has no way to write it in place, so it is a node."""
+
+    label: str
+    rows: tuple[tuple[Expression, ...], ...]
+
+    @property
+    def parts(self) -> tuple[Expression, ...]:
+        return tuple(entry for row in self.rows for entry in row)
+
+
+@dataclass(frozen=True, eq=False)
 class Summed(Expression):
     """Over the values of its columns. It has a loop of its own, and so cannot be part of a record's."""
 
@@ -121,7 +133,8 @@ class Unknown(Expression):
         return (self.distribution,)
 
 
-ZERO, ONE = Number(0.0), Number(1.0)
+ZERO: Expression = Number(0.0)
+ONE: Expression = Number(1.0)
 
 
 def expression(term: Term) -> Expression:

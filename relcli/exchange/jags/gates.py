@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from relcli.errors import InputError, Location
-from relcli.exchange.jags.calculus import complement, fraction, hazard_of
+from relcli.exchange.jags.calculus import complement, fraction, hazard_of, unnamed
 from relcli.exchange.jags.expressions import ONE, ZERO, Expression, call, equals, exp, named, product, total
 from relcli.model.structure.bdd import Decision
 from relcli.model.structure.gates import Gate, KOutOfN, Negation, Parallel, Series, Spares, Vote
@@ -57,7 +57,7 @@ def _at_least(need: int, members: Sequence[Expression], label: str) -> Expressio
     for seen, member in enumerate(members, 1):
         for count in range(min(seen, need), max(seen - spare, 1) - 1, -1):
             enough[count] = named(f"{label} {count} of {seen}", _either(member, enough[count - 1], enough[count]))
-    return enough[need]
+    return unnamed(enough[need])
 
 
 def _decided(diagram: Decision, members: Sequence[Expression], label: str) -> Expression:
@@ -68,7 +68,7 @@ def _decided(diagram: Decision, members: Sequence[Expression], label: str) -> Ex
         for high, low in zip(diagram.high[rows], diagram.low[rows], strict=True):
             value = _either(members[variable], chances[high], chances[low])
             chances.append(value if value is members[variable] else named(f"{label} case {len(chances) - 1}", value))
-    return chances[-1]
+    return unnamed(chances[-1])
 
 
 def standby(gate: Spares, legs: Sequence[tuple[Expression, Expression]], label: str) -> Expression:
@@ -83,7 +83,8 @@ def standby(gate: Spares, legs: Sequence[tuple[Expression, Expression]], label: 
     _check_size(spares * (1 + spares * (len(legs) - 1)), "standby")
     left = {spares: ONE}  # the chance of working with so many spares
     for unit, switch in legs:
-        hazard, ways = named(f"{label} unit hazard", hazard_of(unit)), {}
+        hazard = named(f"{label} unit hazard", hazard_of(unit))
+        ways: dict[int, list[Expression]] = {}
         for before, chance in left.items():
             for used, step in enumerate(_spares_used(gate, before, hazard, switch, label)):
                 ways.setdefault(before - used, []).append(chance * step)

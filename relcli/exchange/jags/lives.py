@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from relcli.exchange.jags.blocks import Blocks, Statement
+from relcli.exchange.jags.blocks import Blocks
 from relcli.exchange.jags.calculus import derivative, fraction, hazard_of
 from relcli.exchange.jags.expressions import ZERO, Expression, column, exp, log, named
 from relcli.exchange.jags.observations import Rows
+from relcli.exchange.jags.statement import Statement
 from relcli.model.likelihood.observation import Observation
 from relcli.model.records import Lifetimes
 from relcli.model.structure.formula import Event, Formula

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from relcli.errors import Location
-from relcli.exchange.jags.expressions import Call, Column, Expression, Named, Number, beneath
+from relcli.exchange.jags.expressions import Call, Column, Expression, Matrix, Named, Number, beneath
 from relcli.exchange.jags.observations import Rows
 from relcli.numerics.arrays import Array
 
@@ -53,8 +53,8 @@ def _kind(term: Expression) -> Hashable:
         case Number():
             return term.value
         case Call():
-            return Call, term.function
-        case Column() | Named():
-            return type(term), term.label
+            return term.function
+        case Column() | Named() | Matrix():
+            return type(term).__name__, term.label
         case _:
             return term

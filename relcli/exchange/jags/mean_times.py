@@ -7,16 +7,17 @@ from dataclasses import replace
 import numpy as np
 
 from relcli.exchange.jags import repair
-from relcli.exchange.jags.blocks import Blocks, Statement
+from relcli.exchange.jags.blocks import Blocks
 from relcli.exchange.jags.common_causes import share_of
 from relcli.exchange.jags.expressions import ONE, Expression, Number, Summed, column, exp, named, total
+from relcli.exchange.jags.statement import Statement
 from relcli.model.availability.missing import intervals_in, is_up, ticks_of, timed_members
 from relcli.model.mission import Mission
 from relcli.model.repair import Repair
 from relcli.model.structure.formula import Event, Formula, Known
 from relcli.model.structure.gates import Gate, Spares
 
-# Between two inspections. Ten are right to six digits until a unit fails some 15 times in one interval.
+# Between two inspections. Ten are right to six digits until some 15 failures are to be expected there.
 GAUSS_POINTS = 10
 _MOST_INSPECTIONS = 200  # in one cycle
 

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
-from relcli.exchange.jags.blocks import Blocks, Statement
+from relcli.exchange.jags.blocks import Blocks
 from relcli.exchange.jags.calculus import fraction
 from relcli.exchange.jags.expressions import ONE, ZERO, Expression, Named, call, column
 from relcli.exchange.jags.mean_times import MeanTimes, NoFormulaError
+from relcli.exchange.jags.statement import Statement
 from relcli.model.diagram import SYSTEM
 from relcli.model.metrics import metric_of
 from relcli.model.mission import Mission

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from typing import assert_never
 
-from relcli.exchange.jags.blocks import Statement
+from relcli.exchange.jags.common_causes import multiplicities
 from relcli.exchange.jags.lives import of_lifetimes
 from relcli.exchange.jags.observations import Rows
 from relcli.exchange.jags.repair import repair_times
+from relcli.exchange.jags.statement import Statement
 from relcli.exchange.jags.time_on_test import TimedRecord
 from relcli.exchange.jags.trials import of_missions, of_trials
 from relcli.model.likelihood.observation import Observation
@@ -21,6 +22,7 @@ def all_rows(statement: Statement) -> Iterator[Rows]:
     for record in study.records:
         yield from _of_record(statement, record, study.weight(record), "trials")
     yield from statement.parameters.readings
+    yield from multiplicities(statement.parameters)
     yield from repair_times(statement.parameters)
 
 

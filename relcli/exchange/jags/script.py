@@ -11,7 +11,8 @@ from relcli.numerics.arrays import Array
 MODEL, DATA, SCRIPT = "model.bug", "data.R", "run.cmd"
 # `system` is a command of JAGS's scripts, so `monitor system` is a syntax error. This node is equal to it.
 SYSTEM_ALIAS = "system_reliability"
-_WARM_UP = 1000  # iterations to tune the samplers, and as many again to forget the start
+# Iterations to tune the samplers, and as many again to forget the start. A short run gets fewer.
+_WARM_UP, _LEAST_WARM_UP = 1000, 200
 
 
 def data_file(data: Mapping[str, Array]) -> str:
@@ -31,17 +32,19 @@ def start_files(unknowns: Mapping[str, Unknown], seed: int, chains: int) -> dict
     return files
 
 
-def script(starts: Sequence[str], has_data: bool, nodes: Sequence[str], iterations: int) -> str:
+def script(starts: Sequence[str], has_data: bool, has_matrices: bool, nodes: Sequence[str], iterations: int) -> str:
+    warm_up = min(_WARM_UP, max(iterations // 2, _LEAST_WARM_UP))
     return text_of(
         [
             f"# In this folder: jags {SCRIPT}",
+            *(["# For the matrix exponential.", "load msm"] if has_matrices else []),
             f'model in "{MODEL}"',
             *([f'data in "{DATA}"'] if has_data else []),
             f"compile, nchains({len(starts)})",
             *(f'parameters in "{name}", chain({chain})' for chain, name in enumerate(starts, 1)),
             "initialize",
-            f"adapt {_WARM_UP}",
-            f"update {_WARM_UP}",
+            f"adapt {warm_up}",
+            f"update {warm_up}",
             *(f"monitor {node}" for node in nodes),
             f"update {iterations}",
             "coda *",

@@ -34,6 +34,8 @@ def of_call(function: str, arguments: Sequence[Text]) -> Text:
             return Text(" + ".join(each.within(_SUM) for each in arguments).replace("+ -", "- "), _SUM)
         case "*":
             return Text(" * ".join(each.within(_PRODUCT) for each in arguments), _PRODUCT)
+        case "%*%":
+            return Text(" %*% ".join(each.within(_PRODUCT) for each in arguments), _PRODUCT)
         case "-":
             return Text(f"{first.within(_SUM)} - {arguments[1].within(_PRODUCT)}", _SUM)
         case "/":

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from relcli.exchange.jags.blocks import Blocks, Statement
+from relcli.exchange.jags.blocks import Blocks
 from relcli.exchange.jags.calculus import fraction
 from relcli.exchange.jags.expressions import ZERO, Expression, column, log, named, total
 from relcli.exchange.jags.observations import Rows
+from relcli.exchange.jags.statement import Statement
 from relcli.model.ages import History
 from relcli.model.likelihood.observation import Observation
 from relcli.model.records import TimeOnTest

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
-from relcli.exchange.jags.blocks import Blocks, Statement
+from relcli.exchange.jags.blocks import Blocks
 from relcli.exchange.jags.calculus import complement, fraction, hazard_of, unnamed
 from relcli.exchange.jags.expressions import ZERO, Expression, column, is_call, named, total
 from relcli.exchange.jags.observations import Rows
+from relcli.exchange.jags.statement import Statement
 from relcli.model.likelihood.missions import Failure, failures_in
 from relcli.model.likelihood.observation import Observation
 from relcli.model.mission import Mission

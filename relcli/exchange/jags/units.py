@@ -23,7 +23,6 @@ from relcli.exchange.jags.families import ByReadings, InRunning, OnDemand
 from relcli.exchange.jags.parameters import Parameters
 from relcli.model.mission import Conditions, Exposure, Mission
 from relcli.model.projection import events_at_risk
-from relcli.model.segments import Target
 from relcli.model.structure.formula import Event
 
 
@@ -77,9 +76,7 @@ class Units:
     def exposure(self, event: Event, mission: Mission) -> Exposure:
         """Its `time` is the unit's duty, unless the mission is in segments."""
         study = self.parameters.study
-        return study.exposure(
-            study.components[event.name], mission if mission.legs else mission.at(1.0), event.is_shared
-        )
+        return study.exposure(study.components[event.name], mission if mission.legs else mission.at(1.0), event.target)
 
     def in_service(self, event: Event, mission: Mission) -> InService:
         return self._in_service(event, self.exposure(event, mission).conditions)
@@ -95,7 +92,7 @@ class Units:
 
     def _stretches(self, event: Event, mission: Mission) -> list[_Stretch]:
         found = []
-        for leg in mission.wearing(Target(event.name, event.is_shared)) if mission.legs else [mission]:
+        for leg in mission.wearing(event.target) if mission.legs else [mission]:
             time, exposure = self.time, self.exposure(event, leg)
             if mission.legs and leg.segment:
                 time = self.value(leg.segment.name, leg.time) if leg.time else ZERO

@@ -8,7 +8,7 @@ import numpy as np
 
 from relcli.errors import Location
 from relcli.exchange.jags import syntax
-from relcli.exchange.jags.expressions import Call, Column, Expression, Named, Number, Summed, Unknown, beneath
+from relcli.exchange.jags.expressions import Call, Column, Expression, Matrix, Named, Number, Summed, Unknown, beneath
 from relcli.exchange.jags.loops import Loop
 from relcli.exchange.jags.names import INDEX, Identifiers, comment
 from relcli.exchange.jags.syntax import Text
@@ -34,6 +34,7 @@ class Writer:
         self.data: dict[str, Array] = {}
         self.unknowns: dict[str, Unknown] = {}
         self.size = 0  # about the number of operations in one evaluation of the likelihood
+        self.has_matrices = False
         self._identifiers = Identifiers()
         self._reserved: dict[Expression, str] = {}
         self._priors: dict[str, list[str]] = {}
@@ -65,10 +66,7 @@ class Writer:
         texts = self._write([each.distribution for each in observed], place)
         self.size += loop.size * len(texts)
         place.body.extend(f"{varying[each.values]} ~ {texts[each.distribution].text}" for each in observed)
-        if loop.size > 1:
-            lines += _loop(loop.size, place.body)
-        else:
-            lines += (line for statement in place.body for line in syntax.wrapped(statement, _INDENT))
+        lines += _loop(loop.size, place.body) if loop.size > 1 else _plain(place.body)
 
     def model(self) -> list[str]:
         lines = ["model {"]
@@ -95,6 +93,8 @@ class Writer:
                     fresh[term] = syntax.of_call(term.function, parts)
                 case Unknown():
                     self._lasting[term] = Text(self._unknown(term, parts[0].text))
+                case Matrix():
+                    fresh[term] = self._matrix(term, parts, place, term in looped)
                 case Summed():
                     self._lasting[term] = self._sum(term, place)
                 case Named() if term in looped:
@@ -105,7 +105,24 @@ class Writer:
                     fresh[term] = Text(in_the_loop[value])
                 case Named():
                     (self._lasting if term.section else fresh)[term] = Text(self._logical(term, parts[0].text, place))
+                case _:
+                    raise TypeError(f"{term} is no expression of BUGS")
         return fresh
+
+    def _matrix(self, node: Matrix, entries: Sequence[Text], place: _Place, is_looped: bool) -> Text:
+        size, lead = len(node.rows), f"{INDEX}, " if is_looped else ""
+        rows = [syntax.of_call("c", entries[first : first + size]).text for first in range(0, size * size, size)]
+        key = (node.label, " ".join(rows))
+        if key not in self._written:
+            name = self._identifiers.fresh(f"{place.prefix} {node.label}")
+            statements = [f"{name}[{lead}{number}, 1:{size}] <- {row}" for number, row in enumerate(rows, 1)]
+            if is_looped:
+                place.body.extend(statements)
+            else:
+                self._others[place.heading] += _plain(statements)
+            self._written[key] = f"{name}[{lead}1:{size}, 1:{size}]"
+        self.has_matrices = True
+        return Text(self._written[key])
 
     def _sum(self, node: Summed, outer: _Place) -> Text:
         columns = [term for term in beneath([node.summand]) if isinstance(term, Column) and len(term.values) > 1]
@@ -144,6 +161,10 @@ class Writer:
         else:
             lines += syntax.wrapped(f"{name} ~ {distribution}{cut}", _INDENT)
         return name
+
+
+def _plain(statements: Iterable[str]) -> list[str]:
+    return [line for statement in statements for line in syntax.wrapped(statement, _INDENT)]
 
 
 def _loop(size: int, statements: Iterable[str]) -> list[str]:
