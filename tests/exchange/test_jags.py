@@ -13,8 +13,9 @@ from relcli.exchange.jags.names import Identifiers, comment
 from relcli.exchange.jags.questions import MOST_BLOCKS
 from relcli.model.priors.scalar import Broad
 from tests.support import jags
+from tests.support.effect_studies import span
 from tests.support.jags import HAS_JAGS, compare, mean_and_error, run_jags
-from tests.support.jags_studies import FEATURES, RANDOM, last_phase, life
+from tests.support.jags_studies import FEATURES, RANDOM, last_phase, life, reading
 from tests.support.studies import ERRORS, STUDIES, beta, copies, fixed, gamma, study
 
 needs_jags = pytest.mark.skipif(not HAS_JAGS, reason="JAGS is not installed")
@@ -94,6 +95,23 @@ def test_what_is_certain_is_stated_too():
     tests = [{"of": "system", "trials": 5_000_000_000, "failures": 1_000_000_000, "duration": 3}]
     stated = study(components, {"series": ["sure", "idle", {"parallel": ["dead", "a"]}]}, tests, mission_time=1)
     assert compare(stated, **BRIEFLY).disagreements == []
+
+
+@needs_jags
+def test_chains_start_where_the_priors_all_but_rule_out_the_records():
+    components = {"a": gamma(0.001, 0.001), "b": gamma(1, 1), "c": life("weibull")}
+    tests = [{"of": name, "trials": 10, "failures": 2, "duration": 9000} for name in components]
+    assert compare(study(components, None, tests, mission_time=2000), **BRIEFLY).disagreements == []
+
+
+@needs_jags
+@pytest.mark.parametrize("unit", [1e-9, 1e9])
+def test_the_unit_of_measure_makes_no_difference(unit):
+    lasting = {"shape": span(1, 3), "life": {"gamma": {"shape": 4, "rate": 1 / unit}}}
+    components = {"a": reading({"upper": 5 * unit}), "b": {"model": "weibull", "prior": lasting}}
+    tests = [{"of": "a", "readings": [unit * value for value in (1, 2, 3, 2.5)]}]
+    tests += [{"of": "system", "trials": 5, "failures": 1, "duration": 3 * unit}]
+    assert compare(study(components, None, tests, mission_time=2 * unit), **BRIEFLY).disagreements == []
 
 
 AWKWARD = [

@@ -76,22 +76,27 @@ FEATURES = {
     ),
     "lifetimes": study(
         {
-            "a": life("weibull", duty=0.5, common_cause=0.1),
+            "a": {"model": "weibull", "prior": {"shape": 2, "life": span(10, 80)}, "duty": 0.5, "common_cause": 0.1},
             "b": life("lognormal", (0.4, 1.2), age=8),
-            "c": life("gamma", defective={"beta": [6, 4]}),
+            "c": {"model": "weibull", "prior": {"shape": 1.3, "scale": 120}, "defective": {"beta": [6, 4]}},
             "d": gamma(3, 200),
+            "e": life("gamma"),
         },
-        {"series": ["pair", "c", "spares"]},
+        {"series": ["line", "spares", "e"]},
         [
             {"of": "b", "phase": "first", "failed_at": [31, 58], "age": 5},
             {"of": "c", "phase": "first", "failed_at": [35], "survived": [150]},
             {"of": "pair", "phase": "first", "failed_at": [140, 95], "age": 10},
-            {"of": "system", "phase": "next", **_LIVES},
-            {"of": "system", "phase": "next", "failed_at": [41], "causes": {"spares": 1}},
-            {"of": "system", "phase": "next", "failed_between": [{"from": 20, "to": 50}], "causes": {"c": 1}},
+            {"of": "e", "phase": "first", "failed_at": [64], "age": 3},
+            {"of": "e", "phase": "next", "failed_at": [38, 120], "survived": [90]},
+            {"of": "spares", "phase": "next", "failed_at": [75, 160]},
+            {"of": "line", "phase": "next", **_LIVES},
+            {"of": "line", "phase": "next", "failed_at": [41], "causes": {"pair": 1}},
+            {"of": "line", "phase": "next", "failed_between": [{"from": 20, "to": 50}], "causes": {"c": 1}},
         ],
         subsystems={
             "pair": {"parallel": [copies(2, "a", 2), "b"]},
+            "line": {"series": ["pair", "c"]},
             "spares": copies(2, "d") | {"standby": {"dormant": 0.3}},
         },
         phases=[

@@ -12,7 +12,7 @@ from tests.support.jags import HAS_JAGS, JagsError, compare
 from tests.support.jags_studies import FEATURES, RANDOM, last_phase
 from tests.support.studies import ERRORS, STUDIES
 
-FIRST, COUNT = 0, 14
+FIRST, COUNT = 0, 7  # Seven seeds in a row have every law of an effect, and every kind of trend.
 
 
 def every_study(seeds):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from scipy import special
@@ -55,7 +55,7 @@ def lifetime(owner: Owner, prior: LifePrior, typical_time: float) -> InRunning:
     if prior.family.name not in families:
         owner.refuse(f"the {prior.family.name} model")
     shape = positive(owner.part(prior.family.shape_name), prior.shape)
-    life = positive(owner.part(prior.key), prior.life, typical_time)
+    life = positive(replace(owner.part(prior.key), least_start=typical_time / 2), prior.life, typical_time)
     return families[prior.family.name](owner, shape, life, prior.stated_fraction, prior.is_on_scale)
 
 

@@ -68,7 +68,7 @@ class _Lives:
     def _by_distribution(self, tested: Formula, times: Array, counts: Array) -> Rows | None:
         """Where they are of single new units."""
         event, is_new = tested.operator, not (self._record.age or self._entries.any())
-        if not (isinstance(event, Event) and is_new and times.all()):
+        if not (isinstance(event, Event) and is_new):
             return None
         units = Blocks(self._statement).units
         if not (distribution := units.lifetime(event, self._mission)):

@@ -45,7 +45,7 @@ class Rows:
         elif self._are_whole(count):
             self._add(label, count, call("dpois", mean))
         else:
-            # The constant keeps it above 0: this is half the Poisson deviance.
+            # Half the Poisson deviance, and 1 so that rounding cannot take it below 0.
             counted = column(label, count)
             self._zeros(label, mean - counted + counted * log(counted / mean) + 1)
 

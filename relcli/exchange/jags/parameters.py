@@ -1,6 +1,9 @@
 """A study's unknowns, each made once: designs, populations, fixes, shares and effects."""
 
+from collections import defaultdict
 from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import cached_property
 from typing import Any, TypeVar
 
 from relcli.exchange.jags import families, readings
@@ -24,6 +27,7 @@ from relcli.model.records import Readings, TimeOnTest
 from relcli.model.study import Study
 
 Made = TypeVar("Made")
+_MOST_HAZARD = 5.0  # over the longest test of a type, at the rate that a chain starts with
 
 
 class Parameters:
@@ -69,7 +73,7 @@ class Parameters:
             design, rows = self._by_readings(owner, unit, family, since)
             self.readings += rows
             return design
-        time = self._typical_time(unit.name) if prior.is_improper else 1.0
+        time = self._typical_time(unit.name)
         match prior:
             case LifePrior():
                 return families.lifetime(owner, prior, time)
@@ -83,7 +87,8 @@ class Parameters:
             case _ if family.name == "pass_fail":
                 return OnDemand(failure_probability(owner.part("q"), self._filled(prior, unit, since)))
             case _ if family.name == "exponential":
-                return families.exponential(positive(owner.part("rate"), self._filled(prior, unit, since), 1 / time))
+                rate = replace(owner.part("rate"), most_start=_MOST_HAZARD / time) if time else owner.part("rate")
+                return families.exponential(positive(rate, self._filled(prior, unit, since), time and 1 / time))
             case _:
                 owner.refuse(f"the {family.name} model")
 
@@ -132,7 +137,7 @@ class Parameters:
             if "mean" in ranges:
                 members = (unit.name for unit in study.types if unit.prior.population_name == name)
                 shape = positive(owner.part("shape"), ranges["shape"])
-                mean = positive(owner.part("mean"), ranges["mean"], 1 / self._typical_time(*members))
+                mean = positive(owner.part("mean"), ranges["mean"], 1 / (self._typical_time(*members) or 1))
                 return shape, owner.part("rate").equal_to(shape / mean)
             if "odds" in ranges:
                 b, fails = positive(owner.part("b"), ranges["b"]), beta(owner.part("mean q"), 0.5, 0.5)
@@ -143,11 +148,16 @@ class Parameters:
         return self.once(("population", name), make)
 
     def _typical_time(self, *kinds: str) -> float:
-        """The longest that any of their units is seen to last. A stand-in is centred on it, and chains start there."""
-        study, times = self.study, []
-        for record in study.records:
-            for unit in (unit for unit in study.members(record.of) if unit.type in kinds):
+        """The longest that any of their units is seen to last; or 0. Stand-ins and starts go by it."""
+        return max(self._lasted[kind] for kind in kinds)
+
+    @cached_property
+    def _lasted(self) -> defaultdict[str, float]:
+        study, longest = self.study, defaultdict[str, float](float)
+        for record in (*study.records, *(opinion.imagined for opinion in study.opinions)):
+            for unit in (unit for unit in study.members(record.of) if unit.family.fails_in_running):
                 age, running = study.run_of(record, unit)
+                time = running / (1 + record.failures) if isinstance(record, TimeOnTest) else age + running
                 k = study.effects.factor(unit.type, study.values_for(unit.name, study.mission_of(record)))
-                times.append(k * (running / (1 + record.failures) if isinstance(record, TimeOnTest) else age + running))
-        return max(times, default=0.0) or 1.0
+                longest[unit.type] = max(longest[unit.type], k * time)
+        return longest

@@ -19,6 +19,8 @@ _QUARTILES = (0.25, 0.75)  # of a prior, between which chains start
 _SPIKY = 0.5
 # With a larger sd a lognormal mixes far better on its logarithm.
 _SKEWED = 1.0
+# The slice sampler starts with steps of 1, and is slow to lengthen them. Anything larger than this is drawn rescaled.
+_LARGE = 100.0
 # A stand-in for an improper prior reaches e^50 times as far as the records, where no likelihood is left.
 REACH = 50.0
 # The share of a typical time on test that the stand-in for Jeffreys's prior on a rate claims.
@@ -32,6 +34,9 @@ class Owner:
     name: str
     section: str
     where: Location
+    # Where a positive quantity may start. A prior far from the records could give them a chance that rounds to 0.
+    least_start: float = 0.0
+    most_start: float = math.inf
 
     def part(self, words: str) -> Self:
         return replace(self, name=f"{self.name} {words}")
@@ -44,13 +49,19 @@ class Owner:
     def equal_to(self, value: Term, note: str = "") -> Expression:
         return named(self.name, value, self.section, note)
 
+    def start(self, low: float, high: float) -> tuple[float, float]:
+        if low > self.most_start:
+            return self.most_start / 2, self.most_start
+        return (self.least_start, 2 * self.least_start) if high < self.least_start else (low, high)
+
     def refuse(self, what: str) -> NoReturn:
         cause = f"JAGS cannot state {what} of '{self.name}'."
         raise InputError.at(self.where, cause, "For the export, use a copy of the study that has another.")
 
 
-def positive(owner: Owner, prior: Prior, typical: float = 1.0) -> Expression:
+def positive(owner: Owner, prior: Prior, typical: float = 0.0) -> Expression:
     """A rate, or a parameter with a range. An improper prior gets a proper stand-in about the `typical` value."""
+    typical = typical or 1.0
     middle = math.log(typical)
     match prior:
         case Fixed():
@@ -110,35 +121,40 @@ def share(owner: Owner, prior: Prior) -> Expression:
 
 def beta(owner: Owner, a: float, b: float) -> Expression:
     if min(a, b) < _SPIKY:
-        return _by_quantile(owner, "qbeta", a, b, float(special.betainc(a, b, a / (a + b))))
+        mean, margin = a / (a + b), min(a, b) / (a + b) / 4
+        low, high = special.betainc(a, b, [mean - margin, mean + margin])
+        return _by_quantile(owner, "qbeta", a, b, (low, high))
     low, high = special.betaincinv(a, b, _QUARTILES)
     return owner.unknown(call("dbeta", a, b), (low, high))
 
 
 def _gamma(owner: Owner, prior: Gamma) -> Expression:
-    if prior.shape < _SPIKY:
-        return _by_quantile(owner, "qgamma", prior.shape, prior.rate, float(special.gammainc(prior.shape, prior.shape)))
-    low, high = special.gammaincinv(prior.shape, _QUARTILES) / prior.rate
-    return owner.unknown(call("dgamma", prior.shape, prior.rate), (low, high))
+    shape, rate = prior.shape, prior.rate
+    if shape < _SPIKY:
+        low, high = special.gammainc(shape, [rate * end for end in owner.start(shape / rate / 2, shape / rate)])
+        return _by_quantile(owner, "qgamma", shape, rate, (low, high))
+    low, high = owner.start(*special.gammaincinv(shape, _QUARTILES) / rate)
+    if high <= _LARGE:
+        return owner.unknown(call("dgamma", shape, rate), (low, high))
+    return owner.equal_to(owner.part("rescaled").unknown(call("dgamma", shape, 1), (low * rate, high * rate)) / rate)
 
 
-def _by_quantile(owner: Owner, function: str, first: float, second: float, at_the_mean: float) -> Expression:
+def _by_quantile(owner: Owner, function: str, first: float, second: float, start: tuple[float, float]) -> Expression:
     """Chains start near the mean, since the median may be too near 0 or 1 for the records to be possible."""
     note = f"d{function[1:]}({first:.6g}, {second:.6g}), drawn by its quantile because its density has a spike."
-    margin = 0.1 * min(at_the_mean, 1 - at_the_mean)
-    level = owner.part("level").unknown(call("dunif", 0, 1), (at_the_mean - margin, at_the_mean + margin), note)
+    level = owner.part("level").unknown(call("dunif", 0, 1), start, note)
     return owner.equal_to(call(function, level, first, second))
 
 
 def _lognormal(owner: Owner, prior: Lognormal, is_cut: bool = False) -> Expression:
     mu, sigma = prior.mu, prior.sigma
     kept = special.ndtr(-mu / sigma) if is_cut else 1.0
-    low, high = (mu + sigma * float(special.ndtri(kept * level)) for level in _QUARTILES)
+    low, high = owner.start(*(math.exp(mu + sigma * special.ndtri(kept * level)) for level in _QUARTILES))
     note = f"Lognormal, with 95% from {prior.describe_range()}{', and then cut off at 1' if is_cut else ''}."
-    if sigma <= _SKEWED:
-        drawn = owner.unknown(call("dlnorm", mu, sigma**-2), (math.exp(low), math.exp(high)), note)
+    if sigma <= _SKEWED and high <= _LARGE:
+        drawn = owner.unknown(call("dlnorm", mu, sigma**-2), (low, high), note)
         return replace(drawn, at_most=1.0 if is_cut else None)
-    drawn = owner.part("log").unknown(call("dnorm", mu, sigma**-2), (low, high), note)
+    drawn = owner.part("log").unknown(call("dnorm", mu, sigma**-2), (math.log(low), math.log(high)), note)
     return owner.equal_to(exp(replace(drawn, at_most=0.0 if is_cut else None)))
 
 

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from relcli.exchange.jags.expressions import ONE, ZERO, Expression, Number, call, column, equals, log, named
+from relcli.exchange.jags.expressions import ONE, ZERO, Call, Expression, Number, call, column, equals, log, named
 from relcli.exchange.jags.families import ByReadings
 from relcli.exchange.jags.observations import Rows
 from relcli.exchange.jags.priors import Owner, beta, positive, power_of
@@ -19,8 +19,7 @@ from relcli.model.records import Readings
 Weighted: TypeAlias = Sequence[tuple[Readings, float]]
 Stated: TypeAlias = tuple[ByReadings, list[Rows]]
 
-_WIDE = 1e6  # the sd of a stand-in for a flat prior, in those of the readings
-_NEXT_TO_NO_READINGS = 1e-9
+_ALL_BUT_ZERO = 1e-12  # a parameter of a stand-in, where the improper prior has 0
 
 
 def measurement(owner: Owner, limits: Limits, prior: MeasurementPrior, drifts: bool, records: Weighted) -> Stated:
@@ -29,11 +28,11 @@ def measurement(owner: Owner, limits: Limits, prior: MeasurementPrior, drifts: b
         limits = Limits(*(math.log(limit) if limit > 0 else -math.inf for limit in (limits.lower, limits.upper)))
     values = np.concatenate([np.empty(0), *(np.log(r.readings) if is_log else r.readings for r, _ in records)])
     if prior.weight:
-        half, typical = prior.weight / 2, prior.sd**-2
-        stated = call("dgamma", half, half / typical)
-        precision: Expression = owner.part("precision").unknown(stated, (typical / 2, typical))
-        about_it = (prior.mean - prior.sd / 4, prior.mean + prior.sd / 4)
-        mean: Expression = owner.part("mean").unknown(call("dnorm", prior.mean, prior.weight * precision), about_it)
+        half = prior.weight / 2
+        precision = _precision(owner.part("precision"), call("dgamma", half, half), prior.sd)
+        stated = call("dnorm", 0, prior.weight * precision * prior.sd**2)
+        shift = owner.part("mean rescaled").unknown(stated, (-0.25, 0.25))
+        mean = owner.part("mean").equal_to(prior.mean + prior.sd * shift)
     else:
         precision = _vague_precision(owner.part("precision"), values.std())
         mean = _flat(owner.part("mean"), values.mean(), values.std())
@@ -119,10 +118,16 @@ def _normal_within(limits: Limits, mean: Expression, sd: Expression) -> Expressi
 
 
 def _flat(owner: Owner, centre: float, spread: float) -> Expression:
-    wide = call("dnorm", centre, float(f"{(_WIDE * spread) ** -2:.1g}"))
-    return owner.unknown(wide, (centre - spread / 4, centre + spread / 4), "A stand-in for the improper flat prior.")
+    """It is drawn in units of the readings' spread, as are the precisions: JAGS's samplers start with steps of 1."""
+    note = "A stand-in for the improper flat prior."
+    rescaled = owner.part("rescaled").unknown(call("dnorm", 0, _ALL_BUT_ZERO), (-0.25, 0.25), note)
+    return owner.equal_to(centre + spread * rescaled)
 
 
 def _vague_precision(owner: Owner, spread: float) -> Expression:
-    wide = call("dgamma", _NEXT_TO_NO_READINGS, float(f"{(spread / _WIDE) ** 2:.1g}"))
-    return owner.unknown(wide, (0.5 / spread**2, 1 / spread**2), "A stand-in for the improper density 1/variance.")
+    note = "A stand-in for the improper density 1/variance."
+    return _precision(owner, call("dgamma", _ALL_BUT_ZERO, _ALL_BUT_ZERO), spread, note)
+
+
+def _precision(owner: Owner, distribution: Call, sd: float, note: str = "") -> Expression:
+    return owner.equal_to(owner.part("rescaled").unknown(distribution, (0.5, 1.0), note) / sd**2)
