@@ -14,7 +14,7 @@ from relcli.exchange.jags.questions import MOST_BLOCKS
 from relcli.model.priors.scalar import Broad
 from tests.support import jags
 from tests.support.effect_studies import span
-from tests.support.jags import HAS_JAGS, compare, mean_and_error, run_jags
+from tests.support.jags import HAS_JAGS, compare, has_mixed, mean_and_error, run_jags
 from tests.support.jags_studies import FEATURES, RANDOM, last_phase, life, reading
 from tests.support.studies import ERRORS, STUDIES, beta, copies, fixed, gamma, study
 
@@ -71,6 +71,12 @@ def test_the_comparison_notices_one_failure_more(monkeypatch):
         jags, "jags_export", lambda _, seed, iterations: jags_export(worse, seed, iterations=iterations)
     )
     assert compare(PAIR, **BRIEFLY).gaps[0].errors > ERRORS
+
+
+def test_chains_that_stay_apart_have_not_mixed():
+    draws = np.random.default_rng(0).standard_normal((4, 1000))
+    assert has_mixed(draws)
+    assert not has_mixed(draws + 3 * np.arange(4)[:, None])
 
 
 @needs_jags

@@ -21,6 +21,8 @@ BATCHES = 10  # in each chain. Few and long, so that their means are independent
 CODA_ROUNDING = 5e-6  # It keeps six significant digits.
 # A share of the draws that is this rare has too few of them for its own standard error to be trusted.
 FEWEST_DRAWS = 30
+# Effective draws of the system. Chains that mix worse have errors so wide that they would agree with anything.
+FEWEST_EFFECTIVE = 100
 
 
 class JagsError(Exception):
@@ -55,6 +57,10 @@ def mean_and_error(draws):
     return float(means.mean()), float(means.std(ddof=1) / math.sqrt(len(means)))
 
 
+def has_mixed(draws):
+    return not np.ptp(draws) or FEWEST_EFFECTIVE * mean_and_error(draws)[1] ** 2 <= draws.var()
+
+
 class Gap(NamedTuple):
     figure: str
     ours: float
@@ -78,6 +84,7 @@ class Comparison(NamedTuple):
     gaps: list[Gap]  # the first is of the system's mean
     notes: tuple[str, ...]
     seconds: float  # that JAGS took
+    has_mixed: bool
 
     @property
     def worst(self):
@@ -85,7 +92,8 @@ class Comparison(NamedTuple):
 
     @property
     def disagreements(self):
-        return [str(gap) for gap in self.gaps if gap.errors > ERRORS]
+        found = [str(gap) for gap in self.gaps if gap.errors > ERRORS]
+        return found if self.has_mixed else [*found, "JAGS's chains mix too badly to tell"]
 
 
 def compare(stated, seed=1, iterations=None, draws=100_000, through=None):
@@ -105,7 +113,7 @@ def compare(stated, seed=1, iterations=None, draws=100_000, through=None):
         gaps.append(_of_quantile(figure, fails[key], fails[f"{key}_mcse"], share, theirs[SYSTEM_FAILS]))
     for index, (value, is_met) in export.requirements.items():
         gaps += _of_requirement(ours["requirements"][index], theirs[value], theirs[is_met])
-    return Comparison(gaps, export.notes, seconds)
+    return Comparison(gaps, export.notes, seconds, has_mixed(theirs[SYSTEM_FAILS]))
 
 
 def _of_mean(figure, summary, draws):

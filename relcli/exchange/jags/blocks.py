@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from relcli.errors import InputError
 from relcli.exchange.jags import gates
-from relcli.exchange.jags.calculus import fraction, hazard_of
+from relcli.exchange.jags.calculus import fraction, hazard_of, unnamed
 from relcli.exchange.jags.expressions import ZERO, Expression, Named, Number, exp, named, product, total
 from relcli.exchange.jags.statement import Statement
 from relcli.exchange.jags.succession import Turns, in_turn
@@ -32,7 +32,7 @@ class Blocks:
     def passes(self, checks: Sequence[Check], mission: Mission) -> Expression:
         """That a mission in segments has what each check needs."""
         chance = self.works(self.statement.logic.all_of(mission.legs, checks), mission, SYSTEM)
-        return named(f"through {mission.legs[checks[-1].leg].name}", chance) if checks else chance
+        return named(f"through {mission.legs[checks[-1].leg].name}", unnamed(chance)) if checks else chance
 
     def rate(self, events: Iterable[tuple[Event, int]], mission: Mission) -> Expression:
         """Of a series at the start of a mission, on its clock. Each event comes with the number of its copies."""
@@ -80,7 +80,7 @@ class Blocks:
             return tree.members
 
         def is_opened(part: Formula) -> bool:
-            return part is tree or (isinstance(part.operator, Series) and not self.statement.label(part))
+            return isinstance(part.operator, Series) and not self.statement.label(part)
 
         return [inner for part in tree.members for inner in (self._members(part) if is_opened(part) else [part])]
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from relcli.exchange.jags.blocks import Blocks
-from relcli.exchange.jags.calculus import fraction
+from relcli.exchange.jags.calculus import fraction, unnamed
 from relcli.exchange.jags.expressions import ONE, ZERO, Expression, Named, call, column
 from relcli.exchange.jags.mean_times import MeanTimes, NoFormulaError
 from relcli.exchange.jags.statement import Statement
@@ -35,8 +35,10 @@ def reliabilities(statement: Statement, names: list[str]) -> dict[str, Named]:
     blocks, nodes = _over(statement, mission), {}
     for name in names:
         value = _reliability(blocks, name, mission)
-        is_its_own = isinstance(value, Named) and value.label.strip() == name and not value.section
-        nodes[name] = value if isinstance(value, Named) and is_its_own else Named(name, value)
+        if isinstance(value, Named) and value.label.strip() == name and not value.section:
+            nodes[name] = value
+        else:
+            nodes[name] = Named(name, unnamed(value))
     return nodes
 
 

@@ -44,10 +44,12 @@ def of_missions(statement: Statement, record: Trials, seen: Observation, rows: R
     _outcomes(rows, record, through[-1])
 
     def chance_in(index: int, cause: Formula | None) -> Expression:
-        before, survived = through[index], fraction(through[index + 1], through[index])
+        before, leg = through[index], mission.legs[index].name
+        survived = named(f"{leg} if reached", fraction(through[index + 1], before))
         if cause is None:
             return before * (1 - survived)
-        spared = fraction(blocks.passes([*needs[:index], Check(cause, index)], mission), before)
+        with_cause = unnamed(blocks.passes([*needs[:index], Check(cause, index)], mission))
+        spared = named(f"cause lasts {leg}", fraction(with_cause, before))
         return before * (1 - survived) * fraction(hazard_of(spared), hazard_of(survived))
 
     for failure, count in failures_in(record).items():
