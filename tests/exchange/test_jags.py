@@ -16,6 +16,7 @@ from tests.support import jags
 from tests.support.effect_studies import span
 from tests.support.jags import HAS_JAGS, compare, has_mixed, mean_and_error, run_jags
 from tests.support.jags_studies import FEATURES, RANDOM, last_phase, life, reading
+from tests.support.repair_oracle import repaired
 from tests.support.studies import ERRORS, STUDIES, beta, copies, fixed, gamma, study
 
 needs_jags = pytest.mark.skipif(not HAS_JAGS, reason="JAGS is not installed")
@@ -118,6 +119,14 @@ def test_the_unit_of_measure_makes_no_difference(unit):
     tests = [{"of": "a", "readings": [unit * value for value in (1, 2, 3, 2.5)]}]
     tests += [{"of": "system", "trials": 5, "failures": 1, "duration": 3 * unit}]
     assert compare(study(components, None, tests, mission_time=2 * unit), **BRIEFLY).disagreements == []
+
+
+@needs_jags
+def test_the_mttr_of_a_block_with_only_a_second_unit_of_a_common_cause_group():
+    components = {"a": repaired(100, 2, common_cause=0.2), "twin": {"same_as": "a"}, "b": repaired(300, 10)}
+    stated = study(components, {"series": ["twin", "b"]}, mission_time=1, requirements=[{"mttr": 5}])
+    draws = run_jags(exported(stated, iterations=10).files)
+    assert draws["requirement_1"] == pytest.approx((2 / 100 + 10 / 300) / (1 / 100 + 1 / 300))
 
 
 AWKWARD = [

@@ -55,16 +55,16 @@ class MeanTimes:
 
     def mttr(self) -> Expression:
         parameters = self._statement.parameters
-        repairs = {unit.name: self._repair(unit.name) for unit in timed_members(self._study, self._block)}
-        if len({each.of for each in repairs.values()}) == 1:
-            return repair.mttr(parameters, next(iter(repairs.values())))
+        repairs = [self._repair(unit.name) for unit in timed_members(self._study, self._block)]
+        if len({each.of for each in repairs}) == 1:
+            return repair.mttr(parameters, repairs[0])
         formula = is_up(self._statement.quantities, self._block)
 
         def weight(event: Event, count: int) -> Expression:
             return count * self._statement.over_levels(formula, self._mission, lambda each: self._rate(event, each))
 
         weights = {event: weight(event, count) for event, count in formula.events_in_series().items()}
-        times = (rate * repair.mttr(parameters, repairs[event.name]) for event, rate in weights.items())
+        times = (rate * repair.mttr(parameters, self._repair(event.name)) for event, rate in weights.items())
         return total(times) / total(weights.values())
 
     def availability(self) -> Expression:
