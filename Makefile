@@ -33,6 +33,8 @@ verify: $(READY)
 	$(BIN)/python -m tests.verify.effects
 	$(BIN)/python -m tests.verify.trends
 	$(BIN)/python -m tests.verify.lowest
+	$(BIN)/python -m tests.verify.jags
+	$(BIN)/python -m tests.verify.scram
 
 bench: $(READY)
 	$(BIN)/python -m tests.benchmarks

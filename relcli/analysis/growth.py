@@ -181,13 +181,14 @@ def _phase(whole: Study, index: int, settings: Settings, known: Assessment | Non
     own = [record for record in study.records if record.of in names and record.phase == index]
     given = [view for view in study.opinions if view.imagined.phase == index]
     opinions = [view for view in given if view.of in names]
+    others = sum(record.phase == index for record in (*study.records, *study.multiplicities)) - len(own)
     phase = study.phases[index] if study.phases else _WHOLE
     result = PhaseResult(
         name=phase.name,
         phase=phase,
         is_projected=study.is_projected,
         tests=Tally.of([*own, *opinions]),
-        other_records=sum(record.phase == index for record in study.records) - len(own) + len(given) - len(opinions),
+        other_records=others + len(given) - len(opinions),
         classical=from_own_records(Quantities(study), SYSTEM, own),
     )
     try:

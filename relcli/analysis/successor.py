@@ -23,6 +23,7 @@ from relcli.model.priors.dirichlet import Dirichlet, Share
 from relcli.model.priors.mixture import ExactMixturePosterior, Mixture
 from relcli.model.priors.scalar import Fixed
 from relcli.model.study import Study
+from relcli.model.units import multiplicities_of
 from relcli.numerics.arrays import Array
 from relcli.numerics.distribution import Distribution
 from relcli.settings import Settings
@@ -99,7 +100,9 @@ def successor(study: Study, settings: Settings) -> Successor:
         segments=study.segments,
         records=records,
         opinions=opinions,
-        multiplicities=unphased(study, (record for record in study.multiplicities if record.of in tied)),
+        multiplicities=unphased(
+            study, (each for kind in priors if kind in tied for each in multiplicities_of(study, kind))
+        ),
         requirements=tuple(replace(each, under=as_asked_now(study, each.under)) for each in study.requirements),
         populations={name: population for name, population in study.populations.items() if name in populations},
         effects=study.effects,

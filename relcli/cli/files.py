@@ -32,6 +32,15 @@ def check_target(path: Path, inputs: Iterable[str]) -> None:
         raise InputError.at(where, "This looks like a study, and relcli never writes over one.", "Choose another name.")
 
 
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError.at(
+            Location(str(path)), f"This folder cannot be made: {error.strerror}.", "Choose another."
+        ) from None
+
+
 def write_file(path: Path, content: bytes | str | Iterable[str], overwrite: bool = True) -> None:
     pieces = [content] if isinstance(content, bytes | str) else content
     chunks = (piece if isinstance(piece, bytes) else piece.encode(errors="backslashreplace") for piece in pieces)

@@ -13,7 +13,7 @@ import typer
 from relcli.cli.status import Finished, Status, guarded
 from relcli.version import __version__
 
-COMMANDS = ("run", "check", "compare", "growth", "plan", "report", "init", "import", "validate", "schema")
+COMMANDS = ("run", "check", "compare", "growth", "plan", "report", "init", "import", "export", "validate", "schema")
 
 
 def _version(wanted: bool) -> None:

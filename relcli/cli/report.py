@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from relcli.cli import demonstration, options
-from relcli.cli.files import check_target, write_file
+from relcli.cli.files import check_target, make_folder, write_file
 from relcli.cli.output import show_document
 from relcli.errors import NOWHERE, InputError, Location
 from relcli.extras import missing_extra
@@ -69,12 +69,7 @@ def report(
         )
     check_target(output, inputs)
     if figures:
-        try:
-            figures.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError.at(
-                Location(str(figures)), f"This folder cannot be made: {error.strerror}.", "Choose another."
-            ) from None
+        make_folder(figures)
     asked = [*(("--under", text) for text in under or ()), *(("--over", text) for text in over or ())]
     typed = [*(["--plan"] if plan else []), *(f'{option} "{text}"' for option, text in (*test.options, *asked))]
     page = draw_page(dossier(study, Settings(seed, draws), sweep, request), typed)

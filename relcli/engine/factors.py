@@ -103,7 +103,8 @@ def _updated(unknown: Unknown, prior: Prior, evidence: Evidence) -> Base:
     except ImproperError as error:
         return error
     except UntrustworthyError as error:
-        raise UntrustworthyError(f"'{unknown.name}': {error}. Check its records against its prior.") from None
+        cause = str(error).rstrip(".")
+        raise UntrustworthyError(f"'{unknown.name}': {cause}. Check its records against its prior.") from None
 
 
 def _anchored(unknown: Unknown, anchor: Anchor, own: Mapping[Unknown, Evidence]) -> tuple[Base, list[Term]]:

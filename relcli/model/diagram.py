@@ -132,7 +132,8 @@ def describe_block(block: Block) -> str:
         case Standby():
             inside = f"{describe_block(block.member)}, dormant {block.dormant:g}, switch {block.switch}"
         case Succession():
-            inside = f"{' then '.join(map(describe_block, block.members))}, switch {block.switch}"
+            switch = "" if block.switch == 1 else f", switch {block.switch}"
+            inside = " then ".join(map(describe_block, block.members)) + switch
         case Network():
             inside = ", ".join(" > ".join(map(describe_block, link)) for link in block.links)
         case str():

@@ -21,7 +21,7 @@ from relcli.model.priors.conjugate import UNIFORM_SYSTEM, Gamma
 from relcli.model.priors.dirichlet import Dirichlet
 from relcli.model.priors.lots import Lot, Spread
 from relcli.model.projection import LUCK, LeftIfFound, events_at_risk
-from relcli.model.records import Readings
+from relcli.model.records import Multiplicities, Readings
 from relcli.model.repair import Repair, pooled_times
 from relcli.model.segments import Target
 from relcli.model.structure.formula import Event
@@ -53,9 +53,15 @@ class Owner(NamedTuple):
         return repr(tuple(part for part in parts if part is not None))
 
 
-def events_counted(study: Study, kind: str) -> Array:
-    """How many failed one unit of a type, two, and so on; each at its record's weight."""
-    counts = (study.weight(record) * np.array(record.events) for record in study.multiplicities if record.of == kind)
+def multiplicities_of(study: Study, kind: str, phase: int | None = None) -> list[Multiplicities]:
+    """The records of a type as it was designed in a phase."""
+    since = study.design(kind, phase)[0]
+    return [each for each in study.multiplicities if each.of == kind and study.design(kind, each.phase)[0] == since]
+
+
+def events_counted(study: Study, kind: str, phase: int | None = None) -> Array:
+    """How many failed one unit of a design, two, and so on; each at its record's weight."""
+    counts = (study.weight(record) * np.array(record.events) for record in multiplicities_of(study, kind, phase))
     return sum(counts, np.zeros(1))
 
 
@@ -137,13 +143,14 @@ class Units:
         label = f"{kind} (fix in {step.name})"
         return self._declare(Owner("fix", kind, phase), label, change.effectiveness, change.where)
 
-    def common_cause(self, name: str) -> Node:
-        """The parameters of the common-cause model of a component's type."""
+    def common_cause(self, name: str, phase: int | None = None) -> Node:
+        """The parameters of the common-cause model of a component's type. Each design has alpha factors of its own."""
         kind = self.study.components[self.study.components[name].type]
         assert kind.common_cause
         owner, prior = Owner("common cause", kind.name), kind.common_cause.prior
-        if owner not in self._nodes and isinstance(prior, Dirichlet):
-            prior = prior.given(events_counted(self.study, kind.name))
+        if isinstance(prior, Dirichlet):
+            owner = owner._replace(phase=self.study.design(name, phase)[0])
+            prior = prior if owner in self._nodes else prior.given(events_counted(self.study, kind.name, phase))
         return self._declare(owner, f"{kind.name} (common cause)", prior, kind.where)
 
     def defective(self, name: str, phase: int | None = None) -> Node:
@@ -165,10 +172,10 @@ class Units:
     def delay(self, repair: Repair) -> Node:
         return self._declare(Owner("delay", repair.of), f"{repair.of} (delay)", repair.delay, repair.where)
 
-    def share(self, event: Event) -> Node | None:
+    def share(self, event: Event, phase: int | None = None) -> Node | None:
         """Of its unit's failures; None for an event that is all of them."""
         model = self.study.components[event.name].common_cause if event.part else None
-        return self._apply(model.share(event), self.common_cause(event.name)) if model else None
+        return self._apply(model.share(event), self.common_cause(event.name, phase)) if model else None
 
     def population(self, name: str) -> Node:
         prior, where = self.study.populations[name], self.study.population_places.get(name, self.study.where)
@@ -244,7 +251,7 @@ class Units:
 
     def _parameters_of(self, event: Event, conditions: Conditions) -> tuple[Node, Node | None]:
         """Its unit's parameters, and the factor that fixes and common causes put on its failures."""
-        (parameters, factor), share = self._in_service(event.name, conditions), self.share(event)
+        (parameters, factor), share = self._in_service(event.name, conditions), self.share(event, conditions.phase)
         return parameters, self._times(factor, share) if share else factor
 
     def intensity(self, event: Event, mission: Mission, age: Node) -> Node:

@@ -8,7 +8,7 @@ import pytest
 
 import relcli
 from relcli.exchange.jags import gates
-from relcli.exchange.jags.export import jags_export, jags_files
+from relcli.exchange.jags.export import jags_export
 from relcli.exchange.jags.names import Identifiers, comment
 from relcli.exchange.jags.questions import MOST_BLOCKS
 from relcli.model.priors.scalar import Broad
@@ -30,7 +30,7 @@ def exported(stated, seed=1, **options):
 
 def refusal(stated):
     with pytest.raises(relcli.InputError) as caught:
-        jags_files(relcli.load(stated), 1)
+        jags_export(relcli.load(stated), 1)
     (problem,) = caught.value.problems
     return problem
 
@@ -209,7 +209,7 @@ def test_a_gate_of_too_many_terms_is_refused(monkeypatch):
 def test_a_prior_that_the_export_does_not_know_is_refused():
     loaded = relcli.load(study({"a": gamma(2, 100)}, "a", mission_time=1))
     with pytest.raises(relcli.InputError, match="JAGS cannot state the prior broad of 'a rate'"):
-        jags_files(replace(loaded, components={"a": replace(loaded.components["a"], prior=Broad(0.0))}), 1)
+        jags_export(replace(loaded, components={"a": replace(loaded.components["a"], prior=Broad(0.0))}), 1)
 
 
 def test_a_requirement_that_is_an_integral_is_left_out_and_said_to_be():

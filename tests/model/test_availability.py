@@ -102,6 +102,12 @@ def test_a_power_law_a_fix_and_copies_weigh_in_the_mttr():
     assert found["availability"]["mean"] == exactly(1 / (1 + 9 * rates[0]) / (1 + 2 * rates[1]) ** 3)
 
 
+def test_a_common_cause_weighs_in_the_mttr_of_a_block_with_only_the_second_unit_of_its_type():
+    components = {"a": repaired(100, 2, common_cause=0.2), "twin": {"same_as": "a"}, "b": repaired(300, 10)}
+    found = blocks(components, {"series": ["twin", "b"]})["system"]
+    assert found["mttr"]["mean"] == exactly(np.average([2, 10], weights=[1 / 100, 1 / 300]))
+
+
 def test_miles_become_hours_by_the_usage():
     found = blocks(
         {"a": repaired(3000, "90 min", repair={"delay": "2 days"})},

@@ -205,6 +205,29 @@ def test_counts_that_refute_the_alphas_are_a_conflict():
     assert "prior_data_conflict" not in codes(run(learning([{"of": "pump", "multiplicities": [14, 3, 3]}], weight=200)))
 
 
+def test_counts_that_contradict_each_other_are_warned_of():
+    def warned(*counts):
+        return "records_disagree" in codes(run(learning([{"of": "pump", "multiplicities": each} for each in counts])))
+
+    assert warned([1000, 5, 0], [10, 0, 10])
+    assert not warned([100, 5, 1], [20, 2, 1], [0, 0, 0])
+
+
+def test_the_counts_of_an_old_design_stay_with_it():
+    tests = [
+        {"of": "pump", "multiplicities": [200, 10, 1], "phase": "old"},
+        {"of": "pump", "multiplicities": [1, 1, 1], "phase": "new"},
+    ]
+    stated = learning(tests, phases=[{"name": "old"}, {"name": "new", "changes": {"pump": {"prior": "jeffreys"}}}])
+    for options, counts in (({}, [8, 3, 2]), ({"through": "old"}, [207, 12, 2])):
+        assert [each["mean"] for each in alphas(run(stated, **options))] == exactly(np.divide(counts, sum(counts)))
+
+
+def test_a_column_of_multiplicities_is_not_passed_over(write):
+    path = write("pump.csv", 'of,trials,failures,multiplicities\npump,400,10,"3,0,7"\n')
+    assert "record_file" in codes(run(learning([{"file": str(path)}])))
+
+
 def test_alphas_in_the_wrong_order_are_suspect():
     stated = study({"a": beta(99, 1, common_cause={"alpha": [0.01, 0.04, 0.95]})}, copies(3, "a"))
     assert "suspect_share" in codes(run(stated))

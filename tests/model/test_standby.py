@@ -8,9 +8,12 @@ import pytest
 from scipy import integrate, stats
 
 import relcli
+from tests.support.effect_studies import between
 from tests.support.studies import (
     ERRORS,
     assert_within_error,
+    codes,
+    copies,
     exactly,
     failing,
     fixed,
@@ -86,6 +89,37 @@ def test_gamma_lives_of_one_scale_add_their_shapes(shapes, chance):
 def test_a_life_with_almost_no_scatter_is_placed_exactly():
     (sharp, first), (broad, second) = aging("lognormal", 0.002, 37.3), aging("weibull", 3, 100)
     assert failing(in_turn({"a": sharp, "b": broad}, 60)) == exactly(two_lives(first, second, 60), PROMISED)
+
+
+def test_the_far_tail_of_a_shape_does_not_stop_a_run():
+    unit = {"model": "weibull", "prior": {"shape": {"low": 1, "high": 4}, "scale": {"low": 50, "high": 200}}}
+    tests = [{"of": "system", "trials": 10, "failures": 1, "duration": 120}]
+    stated = study({"a": unit}, copies(2, "a") | {"standby": "cold"}, tests, mission_time=100)
+    rng, share = np.random.default_rng(0), (np.arange(300)[:, None] + 0.5) / 300
+    shape, scale = (between(*ends).rvs(20_000, rng) for ends in ((1, 4), (50, 200)))
+
+    def fails_by(time):
+        first = -np.expm1(-((time / scale) ** shape))
+        left = np.maximum(time - scale * (-np.log1p(-share * first)) ** (1 / shape), 0)
+        return first * -np.expm1(-((left / scale) ** shape)).mean(axis=0)
+
+    weights, works = stats.binom.pmf(1, 10, fails_by(120)), 1 - fails_by(100)
+    mean = np.average(works, weights=weights)
+    error = np.linalg.norm(weights * (works - mean)) / weights.sum()
+    assert_within_error(run(stated, 1000)["blocks"]["system"]["posterior"], mean, oracle_error=4 * error)
+
+
+@pytest.mark.parametrize("kind", ["standby", "parallel"])
+@pytest.mark.parametrize(("seen", "is_projected"), [("without", True), ("disabled", False)])
+def test_a_record_that_hides_a_spare_does_not_test_its_fix(kind, seen, is_projected):
+    stated = study(
+        {"a": gamma(2, 900), "b": gamma(2, 500)},
+        {kind: ["a", "b"]},
+        [{"of": "system", "phase": "two", "trials": 1, "failures": 0, "duration": 100, seen: ["a"]}],
+        mission_time=100,
+        phases=[{"name": "one"}, {"name": "two", "changes": {"b": {"fix_effectiveness": 0.9}}}],
+    )
+    assert ("projection" in codes(run(stated, 1000))) == is_projected
 
 
 def test_lives_too_sharp_to_add_get_no_answer():

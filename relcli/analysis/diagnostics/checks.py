@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from relcli.analysis.classical.fits import own_fits
 from relcli.analysis.diagnostics.acceptance import answered
 from relcli.analysis.diagnostics.age_checks import beyond_the_ages_tested
-from relcli.analysis.diagnostics.common_causes import conflicting_multiplicities
+from relcli.analysis.diagnostics.common_causes import multiplicity_warnings
 from relcli.analysis.diagnostics.conflict import conflicts
 from relcli.analysis.diagnostics.disagreement import disagreements
 from relcli.analysis.diagnostics.effect_checks import about_the_question, contradicted_priors, misfits_by_condition
@@ -40,7 +40,7 @@ def all_warnings(
     of_models = model_warnings(pooled, fits if pooled is study else own_fits(pooled))
     return (
         *conflicts(prior, study),
-        *conflicting_multiplicities(study),
+        *multiplicity_warnings(study),
         *disagreements(study),
         *contradicted_priors(assessment.effects),
         *misfits_by_condition(study, assessment.evidence),

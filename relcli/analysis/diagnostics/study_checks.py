@@ -15,7 +15,8 @@ from relcli.model.mission import Conditions, Mission
 from relcli.model.priors.conjugate import JEFFREYS_PROBABILITY, UNIFORM
 from relcli.model.priors.shares import is_from_a_test, mean_share
 from relcli.model.quantities import Quantities
-from relcli.model.structure.formula import Event
+from relcli.model.records import Record
+from relcli.model.structure.formula import FAILS, WORKS, Event
 from relcli.model.structure.gates import KOutOfN
 from relcli.model.study import Study
 from relcli.study.reading.guessed_keys import AGEING
@@ -195,12 +196,26 @@ def _tests_to_come(study: Study) -> Iterator[StudyWarning]:
             )
 
 
+def _tested_by(quantities: Quantities, record: Record) -> set[str]:
+    """Types. A member that counts as working hides those in parallel with it, and the spares behind it."""
+    study, seen = quantities.study, record.seen
+    kinds = {unit.type for unit in study.taking_part(record)}
+    if not seen.forced:
+        return kinds
+    forced = dict.fromkeys(seen.without, WORKS) | dict.fromkeys(seen.disabled, FAILS)
+    is_mission = record.of in (SYSTEM, *study.segments) and bool(study.segments)
+    watched = (*(study.segments if is_mission else [record.of]), *seen.passed, *seen.failed)
+    formulas = (quantities.logic.works(name, forced, SYSTEM if is_mission else record.of) for name in watched)
+    return kinds & {study.components[event.name].type for formula in formulas for event in formula.events()}
+
+
 def _untested_changes(study: Study) -> Iterator[StudyWarning]:
     changed = dict.fromkeys(name for phase in study.phases for name in phase.changes)
     tested_in: dict[str, int] = {}
+    quantities = Quantities(study)
     for record in study.records if changed else ():
-        for unit in study.taking_part(record) if is_evidence(study, record) else ():
-            tested_in[unit.type] = max(tested_in.get(unit.type, -1), record.phase)
+        for kind in _tested_by(quantities, record) if is_evidence(study, record) else ():
+            tested_in[kind] = max(tested_in.get(kind, -1), record.phase)
     for name in changed:
         phase, change = study.changes(name)[-1]
         if tested_in.get(name, -1) < phase:

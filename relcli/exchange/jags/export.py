@@ -37,9 +37,7 @@ _READING = (
 class JagsExport:
     files: Mapping[str, str]  # each one's text, by its name
     blocks: Mapping[str, str]  # the node in the CODA files of each block that is monitored
-    requirements: Mapping[
-        int, tuple[str, str]
-    ]  # by its index in the study: the nodes of its value, and of its being met
+    requirements: Mapping[int, tuple[str, str]]  # by index: the nodes of its value, and of its being met
     notes: tuple[str, ...]  # what is not monitored, and why
 
 
@@ -51,13 +49,8 @@ class _Monitors:
     notes: list[str] = field(default_factory=list)
 
 
-def jags_files(study: Study, seed: int, *, iterations: int | None = None, chains: int = CHAINS) -> dict[str, str]:
-    """Each file's text, by its name. Raises InputError for a study that has no posterior or that JAGS cannot state."""
-    return dict(jags_export(study, seed, iterations=iterations, chains=chains).files)
-
-
 def jags_export(study: Study, seed: int, *, iterations: int | None = None, chains: int = CHAINS) -> JagsExport:
-    """The same files, with what they monitor and what they leave out. `iterations` are those that each chain keeps."""
+    """Each chain keeps `iterations`. Raises InputError for a study that has no posterior or that JAGS cannot state."""
     if chains < 1 or (iterations is not None and iterations < 1):
         raise ValueError("chains and iterations must be at least 1")
     # Behind its stand-ins, JAGS would give an answer even where the posterior is improper.

@@ -113,7 +113,8 @@ class MeanTimes:
         own = self._blocks.rate([(whole, 1)], bench) if unit.family.has_mtbf else 1 / self._mean_life(whole, bench)
         pace = mission.exposure(unit).time * self._study.maintenance.usage
         return named(
-            f"{event.name} {event.part} calendar rate", pace * share_of(self._statement.parameters, event) * own
+            f"{event.name} {event.part} calendar rate",
+            pace * share_of(self._statement.parameters, event, mission.conditions.phase) * own,
         )
 
     def _mean_life(self, event: Event, mission: Mission) -> Expression:

@@ -9,6 +9,7 @@ from relcli.exchange.jags.syntax import assignment
 from relcli.numerics.arrays import Array
 
 MODEL, DATA, SCRIPT = "model.bug", "data.R", "run.cmd"
+INDEX = "CODAindex.txt"  # JAGS writes it
 # `system` is a command of JAGS's scripts, so `monitor system` is a syntax error. This node is equal to it.
 SYSTEM_ALIAS = "system_reliability"
 # Iterations to tune the samplers, and as many again to forget the start. A short run gets fewer.
@@ -49,7 +50,7 @@ def script(starts: Sequence[str], has_data: bool, has_matrices: bool, nodes: Seq
             f"update {iterations}",
             "coda *",
             "# A script cannot monitor a node that is named like one of its commands, so the index gets that name now.",
-            f'system sed "s/^{SYSTEM_ALIAS} /system /" CODAindex.txt > CODAindex.new && mv CODAindex.new CODAindex.txt',
+            f'system sed "s/^{SYSTEM_ALIAS} /system /" {INDEX} > CODAindex.new && mv CODAindex.new {INDEX}',
             "exit",
         ]
     )

@@ -70,7 +70,8 @@ class Units:
             case InRunning():
                 chance = self._runs(event, mission, stretches)
             case ByReadings():
-                chance = self._stays_within(event, design, self._age(event, mission), total(s.time for s in stretches))
+                age, time = self._age(event, mission), total(s.time for s in stretches)
+                chance = self._stays_within(event, whole.conditions.phase, design, age, time)
         return named(f"{event.name} {event.part}", chance)
 
     def exposure(self, event: Event, mission: Mission) -> Exposure:
@@ -110,7 +111,7 @@ class Units:
     def _in_service(self, event: Event, conditions: Conditions) -> InService:
         design = self.parameters.design(event.name, conditions.phase)
         assert isinstance(design, InRunning)
-        factor = self._left_by_fixes(event, conditions) * share_of(self.parameters, event)
+        factor = self._left_by_fixes(event, conditions) * share_of(self.parameters, event, conditions.phase)
         return InService(design, self._k(event, conditions), factor)
 
     def _fails(self, event: Event, design: OnDemand, conditions: Conditions) -> Expression:
@@ -118,7 +119,7 @@ class Units:
         fails, k = self._left_by_fixes(event, conditions) * design.fails, self._k(event, conditions)
         if not equals(k, 1):
             fails = named(f"{event.name} q under effects", k * fails / (k * fails + (1 - fails)))
-        return share_of(self.parameters, event) * fails
+        return share_of(self.parameters, event, conditions.phase) * fails
 
     def _runs(self, event: Event, mission: Mission, stretches: list[_Stretch]) -> Expression:
         conditions = self.exposure(event, mission).conditions
@@ -129,17 +130,19 @@ class Units:
         assert isinstance(design, InRunning)
         start = self._age(event, mission) if self.parameters.study.ages(event.name) else ZERO
         start = start if equals(start, 0) else self._k(event, conditions) * start
-        factor = self._left_by_fixes(event, conditions) * share_of(self.parameters, event)
+        factor = self._left_by_fixes(event, conditions) * share_of(self.parameters, event, conditions.phase)
         before, after = design.hazard_by(start), design.hazard_by(start + running)
         if defective := self.parameters.defective(event.name, conditions.phase):
             return fraction(*(1 - defective * (1 - exp(-hazard)) for hazard in (after, before))) ** factor
         return exp(-(factor * (after - before)))
 
-    def _stays_within(self, event: Event, design: ByReadings, age: Expression, time: Expression) -> Expression:
+    def _stays_within(
+        self, event: Event, phase: int, design: ByReadings, age: Expression, time: Expression
+    ) -> Expression:
         within = design.within_limits(age + time)
         if design.is_a_path:
             within = fraction(within, design.within_limits(age))
-        share = share_of(self.parameters, event)
+        share = share_of(self.parameters, event, phase)
         return within if equals(share, 1) else 1 - share * (1 - within)
 
     def _left_by_fixes(self, event: Event, conditions: Conditions) -> Expression:

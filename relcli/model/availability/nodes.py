@@ -56,7 +56,7 @@ class Availability:
 
     def mttr(self) -> Node:
         quantities, study = self.quantities, self.quantities.study
-        times = {unit.name: self._repair_time(unit.type) for unit in timed_members(study, self.block)}
+        times = {unit.type: self._repair_time(unit.type) for unit in timed_members(study, self.block)}
         if len(set(times.values())) == 1:
             return next(iter(times.values()))
         missions, shares = self._levels()
@@ -65,7 +65,8 @@ class Availability:
             self._scaled(quantities.mean_over([self._event_rate(event, each) for each in missions], shares), count)
             for event, count in events.items()
         ]
-        return self._made(steady.WeightedMean(), *(times[event.name] for event in events), *weights)
+        mending = [times[study.components[event.name].type] for event in events]
+        return self._made(steady.WeightedMean(), *mending, *weights)
 
     @property
     def tree(self) -> Formula:

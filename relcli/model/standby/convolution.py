@@ -19,14 +19,29 @@ from relcli.model.lifetimes import OverTime
 from relcli.model.operations import Operation
 from relcli.numerics.arrays import Array
 
+
+class _Tolerance(NamedTuple):
+    """Of Q and of R."""
+
+    relative: tuple[float, float]
+    absolute: tuple[float, float]
+
+    def is_exceeded(self, chances: Array, errors: Array) -> NDArray[np.bool_]:
+        """For each draw, at any of its times."""
+        relative, absolute = (np.reshape(each, (2, *[1] * (chances.ndim - 1))) for each in self)
+        return np.asarray((errors > relative * chances + absolute).reshape(-1, chances.shape[-1]).any(axis=0))
+
+
 _FIRST_CELLS, _MOST_CELLS = 8, 8192
 _OCTAVES = 6  # into which the first cell is divided, for a density that is infinite at 0
 _HELD = 2**17  # times × draws evaluated at once
-# Between two extrapolations, of Q and of R. The later one is at least four times better.
-_TOLERANCE = np.array([5e-4, 2e-3])
-_NEGLIGIBLE = np.array([1e-24, 1e-7])
+# Between two extrapolations. The later one is at least four times better.
+_SETTLED = _Tolerance((5e-4, 2e-3), (1e-24, 1e-7))
+_BEARABLE = _Tolerance((1e-2, 1e-2), (1e-12, 1e-5))  # on the finest lattice
+# At worst a lattice is as if the mission were off by a cell. That matters only if the lives are known better than
+# that, and then most draws are unsettled. A few, from the far tail of a shape, are left at a coarser one.
+_CELLS_FOR_A_FEW, _FEW = 512, 0.25
 _SPIKE = 0.3  # So much probability within half a cell could lie anywhere in it.
-_UNSETTLED = 1e-3  # the share of draws that may be left at the finest lattice
 
 
 class _Lattice(NamedTuple):
@@ -61,19 +76,18 @@ class LivesInTurn(Operation):
         result, pending = np.empty((2, *shape)), np.arange(shape[-1])
         cells, before = _FIRST_CELLS, None
         coarse = self._in_batches(values, shape, pending, cells)[:2]
-        while len(pending) and cells < _MOST_CELLS:
+        while len(pending) > (0 if cells < _CELLS_FOR_A_FEW else _FEW * shape[-1]):
+            if cells == _MOST_CELLS:
+                raise UntrustworthyError(
+                    "The lives in a standby block have too little scatter for their sum to be computed. "
+                    "Check their shapes, or model the block as one component."
+                )
             cells *= 2
             fine, doubt = np.split(self._in_batches(values, shape, pending, cells), [2])
             result[..., pending] = best = np.where(np.fmin(coarse, fine) > 0, fine * np.cbrt(fine / coarse), fine)
-            again = (
-                np.ones(len(pending), bool) if before is None else _is_unsettled(best, np.abs(best - before) + doubt)
-            )
+            errors = np.full_like(best, np.inf) if before is None else np.abs(best - before) + doubt
+            again = (_SETTLED if cells < _MOST_CELLS else _BEARABLE).is_exceeded(best, errors)
             pending, coarse, before = pending[again], fine[..., again], best[..., again]
-        if len(pending) > _UNSETTLED * shape[-1]:
-            raise UntrustworthyError(
-                "The lives in a standby block have too little scatter for their sum to be computed. "
-                "Check their shapes, or model the block as one component."
-            )
         # The first changeover needs no lattice, and the first life may be too sharp for one.
         stuck, first = failure_probability(switch), start + run
         fails, works = (reliability(switch) * each for each in result)
@@ -116,12 +130,6 @@ class LivesInTurn(Operation):
         chances += reached * _ended(total, lives[self.kinds[-1]])
         chances[2] *= cells * spike / 2
         return chances
-
-
-def _is_unsettled(chances: Array, errors: Array) -> NDArray[np.bool_]:
-    """For each draw, at any of its times."""
-    tolerance, negligible = (each.reshape(2, *[1] * (chances.ndim - 1)) for each in (_TOLERANCE, _NEGLIGIBLE))
-    return np.asarray((errors > tolerance * chances + negligible).reshape(-1, chances.shape[-1]).any(axis=0))
 
 
 def _later(life: Array) -> Array:

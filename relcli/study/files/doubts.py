@@ -23,7 +23,7 @@ from relcli.study.files.workbook import Workbook
 from relcli.study.reading.cursor import keys_of
 from relcli.study.reading.guessed_keys import AGEING
 from relcli.study.reading.words import listed
-from relcli.study.sections.record_schema import OF_SEGMENTS, ONLY_IN_THE_STUDY, RecordSpec
+from relcli.study.sections.record_schema import OF_SEGMENTS, RecordSpec
 from relcli.study.sections.records import RecordReader
 
 _TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]):\d\d(:\d\d)?")
@@ -38,7 +38,7 @@ _WHY_IDLE = {
 def idle_headings(header: Header, layout: str, headings: Headings, table: Table) -> Iterator[str]:
     """Columns that are named like a key, and were not read."""
     keys = {*RECORD_KEYS, *keys_of(RecordSpec)} - {"date", "note", *(() if headings.segments else OF_SEGMENTS)}
-    keys.difference_update(ONLY_IN_THE_STUDY)  # For repair times, `repair_columns.py` knows what to advise.
+    keys.remove("repair_times")  # `repair_columns.py` knows what to advise
     for column in header.others:
         if headings.is_accounted_for(column) or column.index in table.unfilled or column == header.numbering:
             continue
