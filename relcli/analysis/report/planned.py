@@ -15,6 +15,7 @@ from relcli.numerics.arrays import Array
 from relcli.numerics.smoothing import smoothed
 
 _SIZES = (0.5, 1, 2, 4)  # as multiples of the plan
+_WITH_NO_PLAN = 5  # allowed failures of the classical test that then takes its place
 _MOST_CURVES = 4
 _POINTS, _RESAMPLED = 240, 20_000
 _REACH = (300, 30)  # how far the grid may go below and above the threshold, as factors on its hazard or rate
@@ -42,7 +43,7 @@ class PlanFigures:
 
 def plan_figures(planner: Planner, request: Request) -> PlanFigures:
     result, limit, today = planner.answer(request), planner.limit, planner.today
-    low, high = _quantiles(today, today.weights(), np.array([0.005, 0.995]))
+    low, high = _quantiles(today, today.weights(), np.array([0.002, 0.98]))
     grid = np.geomspace(
         np.clip(low, limit / _REACH[0], limit / 5), np.clip(high, 3 * limit, limit * _REACH[1]), _POINTS
     )
@@ -53,7 +54,7 @@ def plan_figures(planner: Planner, request: Request) -> PlanFigures:
     ]
     classical = planner.classical
     curves = [(plan, classical.passes(grid, plan.amount or 0, plan.failures)) for plan in shown] if classical else []
-    base = main.amount if main and main.amount else planner.typical(0)
+    base = main.amount if main and main.amount else planner.typical(_WITH_NO_PLAN)
     amounts = [size * base if result.timed else float(math.ceil(size * base)) for size in _SIZES]
     outlooks = [_outlook(planner, amount, grid, result) for amount in dict.fromkeys([0.0, *amounts])]
     return PlanFigures(result, grid / planner.tested.scale, curves, outlooks)
