@@ -61,3 +61,8 @@ def cli(folder, capsys):
         return Outcome(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def plan(cli, write):
+    return lambda stated, *more: cli("plan", write("s.yaml", stated), "--format", "json", *more).json

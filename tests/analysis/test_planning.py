@@ -22,11 +22,6 @@ from tests.support.studies import (
 TABULATED = 2e-4
 
 
-@pytest.fixture
-def plan(cli, write):
-    return lambda stated, *more: cli("plan", write("s.yaml", stated), "--format", "json", *more).json
-
-
 def shortest(a, b, threshold, failures):
     return next(n for n in itertools.count(failures) if stats.beta.sf(threshold, a + n - failures, b + failures) >= 0.8)
 
