@@ -14,6 +14,7 @@ class Settings:
     at: tuple[float, ...] = ()  # times for the reliability curve
     mttf: bool = False  # of every block that has one, and not only where a requirement asks
     cut_sets: int = 0  # how many of the leading ones to find
+    importance: bool = True  # of blocks and segments. No verdict or warning depends on it.
 
     @property
     def fewer_draws(self) -> int:

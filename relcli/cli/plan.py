@@ -63,7 +63,7 @@ def plan(
 
     asked = demonstration.Asked(requirement, trials, time, failures, duration, units, risks, test_under)
     _check(asked, bool(add), budget is not None, aim)
-    study, settings = open_study(path, through, as_of=as_of, asked=under), Settings(seed, draws)
+    study, settings = open_study(path, through, as_of=as_of, asked=under), Settings(seed, draws, importance=False)
     if not add and budget is None:
         request = asked.request(study)
         show(demonstration_views(planner(study, settings, request).answer(request)), form)

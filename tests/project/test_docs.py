@@ -20,13 +20,13 @@ def blocks(page, language):
 
 
 def shape(text):
-    return " ".join(re.sub("-{2,}", "-", re.sub(NUMBER, "#", text)).split())
+    return " ".join(re.sub("-{2,}", "-", re.sub(NUMBER, "§", text)).split())
 
 
 def assert_shows(output, excerpt):
     """Word for word. Another platform draws other random numbers, so a figure may be a few last digits off."""
     flat = " ".join(re.sub("-{2,}", "-", output).split())
-    found = re.search(re.escape(shape(excerpt)).replace("\\#", f"({NUMBER})"), flat)
+    found = re.search(re.escape(shape(excerpt)).replace("§", f"({NUMBER})"), flat)
     assert found, (excerpt, output)
     for figure, printed in zip(re.finditer(NUMBER, excerpt), found.groups(), strict=True):
         shown = figure[0]

@@ -23,7 +23,7 @@ from relcli.analysis.classical.tallies import Tally, failures_by_type, records_b
 from relcli.analysis.diagnostics.acceptance import answered
 from relcli.analysis.diagnostics.checks import all_warnings
 from relcli.analysis.diagnostics.study_checks import rough_means
-from relcli.analysis.findings import Assessment, BlockResult, CurvePoint, RequirementResult
+from relcli.analysis.findings import Assessment, BlockResult, CurvePoint, Importance, RequirementResult
 from relcli.engine.inference import Inference, proper_inference
 from relcli.engine.summaries import Marginal
 from relcli.engine.tails.moments import Emphasis
@@ -243,8 +243,13 @@ class _Assessor:
                 self._marginals[node] = inference.marginal(node, draws, emphasis)
 
         blocks = {name: self._block(name, before) for name in study.block_names}
-        measures, means = importance.results(draws, self._marginals)
-        measures = with_ratios(inference, blocks[SYSTEM].mean_failure_probability, measures, self._settings.fewer_draws)
+        segments = list(running_totals(quantities, self._marginals))
+        measures: Mapping[str, Importance] = {}
+        if self._settings.importance:
+            measures, means = importance.results(draws, self._marginals)
+            failure = blocks[SYSTEM].mean_failure_probability
+            measures = with_ratios(inference, failure, measures, self._settings.fewer_draws)
+            segments = list(risks.added_to(segments, means))
         fits = own_fits(study)
         classical = with_fitted_mtbfs(study, fits, classical_figures(quantities, fitted_hazards(study, fits)))
         records, failures = records_by_block(study), failures_by_type(study)
@@ -263,7 +268,7 @@ class _Assessor:
         assessment = replace(
             assessment,
             blocks=blocks,
-            segments=tuple(risks.added_to(list(running_totals(quantities, self._marginals)), means)),
+            segments=tuple(segments),
             populations={name: summarised(found, self._marginals, self._level) for name, found in populations.items()},
             effects=effect_results(self._coverage, (inference, self._marginals), (self._prior, before)),
             evidence=tuple(evidence.results(draws)),
