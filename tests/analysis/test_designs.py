@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from scipy import integrate, optimize, stats
 
 from tests.support.effect_studies import between, span
 from tests.support.studies import assert_within_error, beta, copies, exactly, gamma, study
@@ -141,6 +141,32 @@ def test_a_first_test_of_a_series_has_half_a_failure_for_each_member(plan):
     for found in plan(first_test("a", "b", "c"))["plans"][:3]:
         shown = stats.gamma.cdf(found["time"] / 500, found["failures"] + 1.5)
         assert_within_error(found | {"mcse": found["probability_mcse"]}, shown, "probability", TABULATED)
+
+
+@pytest.mark.parametrize("names", ["a", "ab"])
+def test_a_first_test_on_a_few_units(plan, names):
+    for found in plan(first_test(*names), "--units", 4)["plans"]:
+
+        def density(hazard, failures=found["failures"]):
+            return hazard ** (len(names) / 2 - 1) * stats.binom.pmf(failures, 4, -np.expm1(-hazard))
+
+        met, unmet = (
+            integrate.quad(density, *ends)[0] for ends in itertools.pairwise([0, found["duration"] / 500, 60])
+        )
+        assert_within_error(found | {"mcse": found["probability_mcse"]}, met / (met + unmet), "probability", TABULATED)
+
+
+def test_the_instructions_are_those_of_the_test_that_was_worked_out(cli, write):
+    def said(unit, mission, *options):
+        stated = timed({"a": unit}, conditions={"site": {"reference": "lab", "mission": mission}})
+        stated["effects"] = {"wear": {"of": "a", "condition": "site", "factors": {"arctic": {"fixed": 5}}}}
+        return cli("plan", write("s.yaml", stated), "--draws", 1000, *options).text
+
+    old, mix = ageing("weibull", 2, age=50), {"lab": 0.7, "arctic": 0.3}
+    assert "aged under the test's conditions" in said(old, "lab", "--units", 5, "--test-under", "site=arctic")
+    assert "as old as the mission's" in said(old, "lab", "--add", "a=5")
+    assert "Time on test is divided" in said(gamma(2, 900), mix, "--time", 500)
+    assert "Each trial takes its site at random" in said(gamma(2, 900), mix, "--units", 5)
 
 
 SEGMENTS = {"components": {"a": gamma(2, 900)}, "segments": [{"name": "fly", "duration": 2, "needs": "a"}]}

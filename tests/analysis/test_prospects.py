@@ -46,6 +46,22 @@ def test_time_on_test_for_an_mtbf(plan):
     assert_within_error(result, chances @ (np.exp(-50 * laws.ppf(0.1)) - np.exp(-50 * laws.ppf(0.9))), "expected_width")
 
 
+@pytest.mark.parametrize("time", [3e4, 3e5, 1e8])
+def test_the_width_under_a_skewed_belief(plan, time):
+    result = plan(study({"a": gamma(0.15, 300)}, mission_time=10), "--add", f"a={time}")
+    failures = stats.nbinom.ppf((np.arange(20_000) + 0.5) / 20_000, 0.15, 300 / (300 + time))
+    best, worst = (np.exp(-10 * stats.gamma.ppf(p, 0.15 + failures, scale=1 / (300 + time))) for p in (0.1, 0.9))
+    assert_within_error(result, np.mean(best - worst), "expected_width")
+
+
+@pytest.mark.parametrize("budget", [100, 10_000])
+def test_a_small_test_is_advised_where_it_is_the_likeliest_to_pass(plan, budget):
+    stated = study({"a": gamma(2, 500)}, mission_time=10, requirements=[{"name": "r", "mtbf": 175}], costs={"a": 1})
+    result, shortest = plan(stated, "--budget", budget, "--for", "passing"), 175 * stats.gamma.ppf(0.8, 2) - 500
+    assert shortest <= result["tests"]["a"] < 2 * shortest
+    assert_passes(result, "r", (500 / (500 + result["tests"]["a"])) ** 2)
+
+
 def test_longer_trials_count_for_more(plan):
     unit = {"model": "weibull", "prior": {"shape": 2, "life": span(40, 400)}}
     stated = study({"a": unit}, mission_time=100, requirements=[{"name": "r", "reliability": 0.9}])

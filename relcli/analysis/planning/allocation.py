@@ -23,7 +23,8 @@ _SMALL = 150  # splits
 _FINALISTS = 10
 _WEIGHED_IN_FULL = 4
 _MOST_TESTS = 40
-_MOST_TRIED, _LEADERS, _WEIGHED_FOR_PASSING = 300, 3, 8  # splits, in the search for a pass
+_MOST_TRIED, _LEADERS, _WEIGHED_FOR_PASSING = 320, 3, 8  # splits, in the search for a pass
+_TRIED_ALONE, _RUNG, _MOST_RUNGS = 3, 1.5, 30  # tests; the ratio of one size to the next; sizes
 _CUTS = ((0.01, 1), (0.03, 2), (0.07, 3), (0.15, 4), (0.3, 5), (0.5, 6), (1, 1))  # as a share, or at least in steps
 _HOPELESS = 1e-4  # a chance of passing
 _SLACK = 1 + 1e-12  # so that 3 × 0.1 fits a budget of 0.3
@@ -65,6 +66,15 @@ class _Shelf(NamedTuple):
         splits = list(islice(_full_splits(self.linear.prices.tolist(), self.linear.budget), _SMALL + 1))
         return self.linear.promising() if len(splits) > _SMALL else splits
 
+    def smaller(self) -> Iterator[Split]:
+        """The best mix and the best single tests, at sizes from one step up."""
+        linear, size = self.linear, len(self.steps)
+        alone = [tuple(row) for row in np.diag(linear.budget // linear.prices).astype(int).tolist()]
+        for full in (linear.filled((0,) * size), *sorted(alone, key=linear.variance)[:_TRIED_ALONE]):
+            rungs = min(math.ceil(math.log(max(full)) / math.log(_RUNG)), _MOST_RUNGS)
+            for steps in np.geomspace(1, max(full), rungs + 1)[:-1]:
+                yield tuple(min(round(count * steps / max(full)), count) for count in full)
+
 
 def best_split(value: Preposterior, costs: Mapping[str, float], budget: float) -> dict[str, float]:
     if not (value.sd.value and (shelf := _Shelf.of(value, costs, budget))):
@@ -84,7 +94,7 @@ def best_for_passing(
     if not (shelf := _Shelf.of(aimed, costs, budget)):
         return {}
     chances: dict[Split, float] = {}
-    fresh = shelf.candidates()
+    fresh = [*shelf.smaller(), *shelf.candidates()]
     while fresh := [split for split in dict.fromkeys(fresh) if split not in chances][: _MOST_TRIED - len(chances)]:
         for split in fresh:
             progress.report("Comparing splits of the budget", len(chances) / _MOST_TRIED)

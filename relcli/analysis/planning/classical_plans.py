@@ -134,9 +134,9 @@ class Classical:
                 return rated(int(allowed[index]), float(lengths[index]))
         raise InputError.at(
             NOWHERE,
-            f"--risks: The goal is so near the threshold that a test would allow over {MAX_PLANNED_FAILURES:,} "
+            f"--risks: To tell the goal from the threshold, this test would allow over {MAX_PLANNED_FAILURES:,} "
             "failures.",
-            "Raise the `goal`, or the risks.",
+            "Raise the `goal` or the risks; or shorten a trial that nearly every unit fails.",
         )
 
 

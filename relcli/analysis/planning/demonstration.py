@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from relcli.analysis.findings import Assessment
 from relcli.analysis.planning.classical_plans import Classical, rejecting
 from relcli.analysis.planning.plans import LIKELY, Demonstration, Plan, Standing
 from relcli.analysis.planning.shortfall import shortfall
-from relcli.analysis.planning.tested import Design, OnUnits, Tested, tested_for
+from relcli.analysis.planning.tested import Design, OnAgeingUnits, OnUnits, Tested, tested_for
 from relcli.analysis.planning.weighted_points import Points
 from relcli.engine.estimates import Estimate
 from relcli.engine.factors import factorise
@@ -37,6 +37,8 @@ _TRUSTED = 400  # effective draws, which give a probability to about 2 points
 _ENOUGH = 5  # weighted draws will do while they are worth one in so many of those asked for
 _MOST_SAMPLES = 24  # fresh inferences, each at a planned outcome
 _CURVE = np.array([0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3])  # multiples of the limit, for the operating characteristic
+_APART = 0.02  # from the goal, so that no two of its rows look the same
+_NEVER = 1e-6  # a chance of failing a test of no length, which is worked out as one of an instant
 _RELATED_DRAWS = 24  # that show whether one node is a function of another
 _FIRST_TEST = 0.01  # MTBFs at the threshold: a time on test that makes a prior proper, and is then weighed out
 
@@ -74,9 +76,11 @@ def _first_planner(inference: Inference, settings: Settings, requirement: Requir
     """A prior that only time on test can make proper is no bar to planning that time."""
     study, quantities, factors = inference.study, inference.quantities, inference.factors
     has_rate = quantities.has_constant_rate(quantities.logic.works(requirement.of))
-    if not has_rate or design.duration or design.units or design.is_timed is False:
+    if not has_rate or design.duration or design.is_timed is False:
         factors.require_proper()
     tested = tested_for(quantities, requirement, replace(design, is_timed=True))
+    if isinstance(tested, OnAgeingUnits):
+        factors.require_proper()
     unknowns = in_order(tested.node.unknowns | tested.required.unknowns)
     lacking = tuple(unknown for unknown in unknowns if unknown in factors.improper())
     cuts, blank = _cuts(tested, requirement), _blank(study, settings, requirement, design, tested, None)
@@ -116,6 +120,20 @@ def _blank(
         timed=tested.is_timed,
         mission=tested.mission,
     )
+
+
+def _first_root(surplus: Callable[[float], float], low: float, high: float, precision: float) -> float:
+    """On the side where the surplus is not negative. Brent's method takes a third of the steps of bisection."""
+    from scipy.optimize import brentq
+
+    tried = [high]
+
+    def noted(amount: float) -> float:
+        tried.append(amount)
+        return surplus(amount)
+
+    brentq(noted, low, high, xtol=high * 1e-15, rtol=precision, maxiter=200, disp=False)
+    return min(amount for amount in tried if surplus(amount) >= 0)
 
 
 class Planner:
@@ -162,7 +180,8 @@ class Planner:
         result = replace(self._blank, plans=[self._rated(amount, failures)], is_given=True)
         if not self.classical:
             return result
-        values = np.unique([self._goal, *(self.limit * _CURVE)])[::-1]
+        others = self.limit * _CURVE
+        values = np.unique([self.limit, self._goal, *others[np.abs(others / self._goal - 1) > _APART]])[::-1]
         curve = zip(
             map(self.value_of, values.tolist()), self.classical.passes(values, amount, failures).tolist(), strict=True
         )
@@ -214,21 +233,22 @@ class Planner:
         self._samples.append(points.without(outcome(tested.seen(points, amount))))
         return True
 
-    def _least(self, reaches: Callable[[float], bool], failures: int, typical: float, longest: float) -> float | None:
-        """The first amount for which something holds, as far as steps that double can tell."""
+    def _least(self, points: Points, failures: int, typical: float, longest: float) -> float | None:
+        """The first amount that would show the requirement, as far as steps that double can tell."""
         low = 0.0 if self._timed else float(failures)
-        if reaches(low):
+        surplus = cache(partial(self._surplus, points, failures))
+        if surplus(low) >= 0:
             return low
         high = min(typical / 4 if self._timed else max(math.ceil(typical / 4), low + 1), longest)
-        while not reaches(high):
+        while surplus(high) < 0:
             if high >= longest:
                 return None
             low, high = high, min(2 * high, longest)
-        precision = 1e-8 if self.today.efficiency is None else 1e-5
-        while high - low > (precision * high if self._timed else 1):
-            middle = math.sqrt(max(low, high * 1e-6) * high) if high > 4 * low else (low + high) / 2
-            middle = middle if self._timed else min(max(math.floor(middle), low + 1), high - 1)
-            low, high = (low, middle) if reaches(middle) else (middle, high)
+        if self._timed:
+            return _first_root(surplus, low, high, 1e-8 if self.today.efficiency is None else 1e-5)
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (low, middle) if surplus(middle) >= 0 else (middle, high)
         return high
 
     def _classical(self, failures: int) -> float | None:
@@ -253,7 +273,7 @@ class Planner:
         )
         points, too_short, enough = self._samples[-1], 0.0, math.inf
         for _ in range(_MOST_SAMPLES):
-            amount = self._least(partial(self._shows, points, failures), failures, typical, longest)
+            amount = self._least(points, failures, typical, longest)
             if self._is_enough(points, longest if amount is None else amount, failures):
                 break
             # The answer lies where these draws are few, so it only says where to look next.
@@ -273,11 +293,15 @@ class Planner:
         return Plan(failures, classical) if amount is None else self._rated(amount, failures)
 
     def _shows(self, points: Points, failures: int, amount: float) -> bool:
+        return self._surplus(points, failures, amount) >= 0
+
+    def _surplus(self, points: Points, failures: int, amount: float) -> float:
+        """Of the requirement's probability over its confidence, after exactly that outcome."""
         if self._lacking and not amount:
-            return False
+            return -1.0
         weights = self._weights(points, amount, failures)
         met = weights[points.required < self.limit].sum()
-        return bool(met and met >= self._requirement.confidence * weights.sum())
+        return float(met / weights.sum() - self._requirement.confidence) if met else -1.0
 
     def _rated(self, amount: float, failures: int) -> Plan:
         today, after = self.today, self._best_for(amount, failures)
@@ -295,9 +319,10 @@ class Planner:
             passed = {id(p): p.weights(np.log(self._passes(p, amount, failures))) for p in (today, after)}
         passing = max((today, after), key=lambda points: points.effective(passed[id(points)]))
         failed = today.weights() * self._passes(today, amount, failures, fails=True)
+        can_fail = amount or failed.sum() > _NEVER * today.weights().sum()
         return replace(
             plan,
             pass_probability=self.chance_to_pass(amount, failures),
             consumer_risk=passing.mean((passing.required >= self.limit).astype(float), passed[id(passing)]),
-            producer_risk=today.mean((today.required < self._goal).astype(float), failed),
+            producer_risk=today.mean((today.required < self._goal).astype(float), failed) if can_fail else None,
         )

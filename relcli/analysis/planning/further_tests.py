@@ -46,6 +46,7 @@ class FurtherTests:
     chosen: Purchase
     budget: float | None = None
     system_only: Purchase | None = None
+    at: float | None = None  # the length of the mission that is measured, if a requirement gives another
     to_pass: RequirementResult | None = None  # the one that the budget was spent for
 
     @property
@@ -123,7 +124,7 @@ class _Market:
         }
         none = Purchase({}, 0.0, value.sd, 0.0, Prospect(today, prospects.after({}).width))
         nothing = FurtherTests(assessment, settings, of, timed, design, missions, value.sd, none.prospect.width, none)
-        return cls(nothing, value, prospects)
+        return cls(replace(nothing, at=requirement.at if requirement else None), value, prospects)
 
     def purchase(self, tests: Mapping[str, float]) -> Purchase:
         study, value = self.nothing.study, self.value

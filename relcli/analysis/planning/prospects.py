@@ -24,8 +24,10 @@ from relcli.numerics.arrays import Array
 Indices: TypeAlias = NDArray[np.intp]
 
 _FEWEST_EFFECTIVE = 150  # draws behind a typical outcome's posterior
-_BINS = 256  # of the reliability, for its quantiles
-_RANKS = 64  # of the outcomes
+_BIN = 256  # draws whose weights are summed at once, in the search for a quantile
+_RANKS, _FEWEST_IN_A_RANK = 64, 200  # of the outcomes
+_MISSED = 2e-5  # the share of the variance that a regression on several skewed outcomes may leave
+_FINELY = 5  # tests, up to which the regression has more knots
 _LOST_BY_RANKING = 0.01  # in a chance, and as a share of a width: what no replicate would show
 
 
@@ -98,11 +100,10 @@ class Prospects:
         order = np.argsort(target)
         is_met = np.array([self.margins[name][:, part].ravel()[order] < 0.5 for name in names], np.float32)
         slopes, base = self._log_likelihood(amounts, part, order)
-        edges = np.unique(np.linspace(0, len(order), _BINS + 1).astype(np.intp))
-        met, effective, cumulative = _posteriors(outcomes, slopes, base, is_met.reshape(len(names), len(order)), edges)
+        met, effective, ends = _posteriors(outcomes, slopes, base, is_met.reshape(len(names), len(order)), self.level)
         effective *= self.efficiency
         if np.average(effective < _FEWEST_EFFECTIVE, weights=shares) > 0.2 and failures:
-            return self._ranked(failures, names, slice(effort.draws))
+            return self._ranked(failures, names, effort)
         confidences = np.array([self.confidences[name] for name in names])
         surely = special.ndtr((met - confidences) / np.sqrt(confidences * (1 - confidences) / effective[:, None]))
         chances = np.minimum(shares @ (met >= confidences), 1.0)
@@ -110,9 +111,7 @@ class Prospects:
         errors = np.hypot(
             np.sqrt(chances * (1 - chances) / (simulated * self.efficiency)), shares @ np.minimum(surely, 1 - surely)
         )
-        values = target[order][np.minimum(edges, len(order) - 1)]
-        ends = np.array([np.interp([(1 - self.level) / 2, (1 + self.level) / 2], row, values) for row in cumulative])
-        widths = ends[:, 1] - ends[:, 0]
+        widths = np.ptp(target[order][ends], axis=1)
         width = float(shares @ widths)
         error = math.sqrt((shares @ np.square(widths - width) / simulated + width**2 / len(order)) / self.efficiency)
         passing = {name: Estimate(*pair) for name, *pair in zip(names, chances.tolist(), errors.tolist(), strict=True)}
@@ -128,27 +127,46 @@ class Prospects:
             base += amount * survival
         return slopes, base
 
-    def _ranked(self, failures: Sequence[Array], names: Sequence[str], part: slice) -> tuple[Prospect, Array]:
-        def ranked(values: Array) -> Array:
+    def _ranked(self, failures: Sequence[Array], names: Sequence[str], effort: _Effort) -> tuple[Prospect, Array]:
+        part = slice(effort.draws)
+
+        def ranked(values: Array, fine: bool) -> tuple[Array, Estimate]:
             ones = np.ones_like(values)
-            return predicted(failures, standardised(values, ones), ones, fine=False)[0]
+            return predicted(failures, standardised(values, ones), ones, fine)
 
         passing = {}
         for name in names:
-            score = ranked(margins := self.margins[name][:, part])
+            score = ranked(margins := self.margins[name][:, part], fine=False)[0]
             order = np.argsort(score, axis=None)
             # Down to the last outcome that passes, each adds more than the confidence to the count of those met.
             surplus = np.cumsum((margins.ravel()[order] < 0.5) - self.confidences[name])
             cut = score.ravel()[order[surplus.argmax()]] if surplus.max() > 0 else -np.inf
             passed = (score <= cut).astype(float)
             passing[name] = Estimate(float(passed.mean()), standard_error(passed, True) + _LOST_BY_RANKING)
-        score = ranked(target := self.target[:, part])
-        residuals = target - target.mean() - score * target.std()
-        groups = np.array_split(residuals.ravel()[np.argsort(score, axis=None)], _RANKS)
-        widths = [np.ptp(np.quantile(group, [(1 - self.level) / 2, (1 + self.level) / 2])) for group in groups]
-        width = float(np.mean(widths))
-        error = width * (_LOST_BY_RANKING + 1 / math.sqrt(target.size * self.efficiency))
+        score, left = ranked(target := self.target[:, part], fine=effort is _FULL and len(failures) <= _FINELY)
+        pairs = np.stack([score.ravel(), target.ravel()])[:, np.argsort(score, axis=None)]
+        groups = np.split(pairs, _edges(target.size)[1:-1], axis=1)
+        width = sum(_width_about_a_line(group, self.level) * group.shape[1] for group in groups) / target.size
+        # Where the tests leave almost no variance, what the regression misses is much of what seems to be left.
+        misfit = min((left.mcse + _MISSED) / (left.value or 1.0), 1.0) / 2 if failures[1:] else 0.0
+        error = width * (misfit + _LOST_BY_RANKING + 1 / math.sqrt(target.size * self.efficiency))
         return Prospect(passing, Estimate(width, error)), np.array([each.value for each in passing.values()])
+
+
+def _edges(count: int) -> Indices:
+    """Of groups of sorted draws: even ones, and smaller ones in both tails, where a skewed value changes fastest."""
+    units = max(count // _FEWEST_IN_A_RANK, 1)
+    tails = special.expit(np.linspace(-1, 1, _RANKS) * math.log(units))
+    shares = np.concatenate([np.linspace(0, 1, _RANKS + 1), tails])
+    return np.asarray(np.unique(np.round(shares * units).astype(np.intp)) * count // units)
+
+
+def _width_about_a_line(group: Array, level: float) -> float:
+    """Within a group the outcomes still differ, and what they tell is no part of the width."""
+    scores, values = group
+    centred = scores - scores.mean()
+    slope = centred @ values / (centred @ centred) if np.ptp(scores) else 0.0
+    return float(np.ptp(np.quantile(values - slope * centred, [(1 - level) / 2, (1 + level) / 2])))
 
 
 def _distinct(failures: Sequence[Array], most: int) -> tuple[Array, Array, float]:
@@ -167,18 +185,27 @@ def _distinct(failures: Sequence[Array], most: int) -> tuple[Array, Array, float
 
 
 def _posteriors(
-    outcomes: Array, slopes: Array, base: Array, is_met: NDArray[np.float32], edges: Indices
-) -> tuple[Array, Array, Array]:
-    """After each outcome: the chance of meeting each requirement, the effective draws, and the weight below edges."""
+    outcomes: Array, slopes: Array, base: Array, is_met: NDArray[np.float32], level: float
+) -> tuple[Array, Array, Indices]:
+    """After each outcome: the chance of meeting each requirement, the effective draws, and the interval's two ends."""
     parts = []
     for rows in np.array_split(outcomes, math.ceil(len(outcomes) * len(base) / 2**19)):
         log_weights = rows @ slopes + base
         log_weights -= log_weights.max(axis=1, keepdims=True)
         # Underflow is slow.
         weights = np.exp(np.maximum(log_weights, -40).astype(np.float32))
-        cumulative = np.cumsum(np.add.reduceat(weights, edges[:-1], axis=1), axis=1, dtype=np.float64)
-        total = cumulative[:, -1:]
+        below = np.cumsum(np.add.reduceat(weights, np.arange(0, len(base), _BIN), axis=1), axis=1, dtype=np.float64)
+        total = below[:, -1:]
         effective = total[:, 0] ** 2 / np.einsum("ij,ij->i", weights, weights)
-        parts.append((weights @ is_met.T / total, effective, np.pad(cumulative / total, ((0, 0), (1, 0)))))
-    met, effective, below = map(np.concatenate, zip(*parts, strict=True))
-    return met, effective, below
+        ends = [_reaching(weights, below, total * share) for share in ((1 - level) / 2, (1 + level) / 2)]
+        parts.append((weights @ is_met.T / total, effective, np.stack(ends, axis=1)))
+    met, effective, at_the_ends = map(np.concatenate, zip(*parts, strict=True))
+    return met, effective, at_the_ends
+
+
+def _reaching(weights: NDArray[np.float32], below: Array, wanted: Array) -> Indices:
+    """In each row, the draw at which the running weight reaches so much. `below` has it at the end of each bin."""
+    last, bins = weights.shape[1] - 1, (below < wanted).sum(axis=1, keepdims=True)
+    before = np.where(bins > 0, np.take_along_axis(below, bins - 1, axis=1), 0)
+    within = np.take_along_axis(weights, np.minimum(bins * _BIN + np.arange(_BIN), last), axis=1)
+    return np.asarray(np.minimum(bins[:, 0] * _BIN + (before + np.cumsum(within, axis=1) < wanted).sum(axis=1), last))

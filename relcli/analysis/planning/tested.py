@@ -7,7 +7,7 @@ or the time for which each of some units runs.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import NoReturn
 
 import numpy as np
@@ -32,6 +32,7 @@ from relcli.numerics.arrays import Array
 
 _HELD = 2**24  # draws × unknowns
 _INSTANT = 1e-9  # as a share of the mission: the duration that stands for none
+_REMEMBERED = 8  # durations, since a plan is rated in several ways and each may take a convolution
 _FEWER_OF_AN_UNKNOWN = 20  # than the effective draws of the requirement
 
 
@@ -143,7 +144,8 @@ class OnAgeingUnits(OnUnits):
             for unknown, own in rows.items()
         }
         found = Points.drawn(draws.values[self.node], draws.values[self.required], draws.effective(self.required))
-        return replace(found, over_time=partial(_at_time, over, Program(over.inputs)(given), found.values.shape))
+        at_time = partial(_at_time, over, Program(over.inputs)(given), found.values.shape)
+        return replace(found, over_time=lru_cache(_REMEMBERED)(at_time))
 
 
 def _at_time(over: OverTime, inputs: Sequence[Array], shape: tuple[int, ...], time: float) -> Array:

@@ -72,11 +72,12 @@ def _outlook(planner: Planner, amount: float, grid: Array, result: Demonstration
     passing = planner.chance_to_pass(amount, too_many - 1) if too_many else Estimate(0.0)
     level = result.study.credible_level
     quantiles = _quantiles(points, weights, np.array([(1 + level) / 2, 0.5, (1 - level) / 2]))
+    met = points.mean((points.required < planner.limit).astype(float), weights)
     return Outlook(
         amount,
         failures,
         passing if amount else None,
-        points.mean((points.required < planner.limit).astype(float), weights),
+        result.today.result.probability if result.today and not amount else met,
         tuple(map(planner.value_of, quantiles.tolist())),
         _distribution(points, weights, grid),
     )

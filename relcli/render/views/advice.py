@@ -1,9 +1,10 @@
 """What `plan` advises, in sentences."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from relcli.analysis.planning.plans import Demonstration, Plan, Standing
+from relcli.analysis.planning.tested import Design
 from relcli.engine.estimates import Estimate
 from relcli.model.conditions import NEW, Mix
 from relcli.model.diagram import SYSTEM
@@ -47,12 +48,12 @@ def advice(result: Demonstration, for_a_command: bool = True) -> str:
             "short: a narrow pass is likely to draw the warning thin_prior. Restate it first."
         )
     if not today:
-        return f"{text} Until then a prior is improper, so the study has no verdict today."
+        return f"{text} A prior is still improper, so the study has no verdict today."
     return f"{text} {_other_requirements(today, for_a_command)}".strip()
 
 
-def conditions_of_tests(study: Study, missions: Mapping[str, Mission]) -> list[Paragraph]:
-    """`missions` has what each tested block is put through."""
+def conditions_of_tests(study: Study, missions: Mapping[str, Mission], timed: Collection[bool]) -> list[Paragraph]:
+    """`missions` has what each tested block is put through. `timed` says of each test whether it is time on test."""
     by_block = {block: study.values_stated(block, mission) for block, mission in missions.items()}
     values = Conditions(under=tuple(dict.fromkeys(entry for own in by_block.values() for entry in own.under)))
     if not values.under:
@@ -64,11 +65,23 @@ def conditions_of_tests(study: Study, missions: Mapping[str, Mission]) -> list[P
     text = f"The tests must run under these conditions: {'; '.join(listed)}."
     for name, value in values.under:
         if isinstance(value, Mix):
-            text += f" Each test takes its {name} at random, by those shares."
+            text += f" Each trial takes its {name} at random, by those shares." if not all(timed) else ""
+            text += f" Time on test is divided by those shares of {name}." if any(timed) else ""
         elif value == NEW and name in study.effects.lots:
             is_the_missions = dict(study.mission.conditions.under).get(name) == NEW
             text += f" They are of the very {name} that the mission will use." if is_the_missions else ""
     return [Paragraph(text)]
+
+
+def ages_of_units(study: Study, block: str, design: Design) -> str:
+    """An effect speeds up a unit's whole clock, so in other conditions the same age is other wear."""
+    ages = {member.name: study.exposure(member).age for member in study.members(block)}
+    aged = numbers.joined([f"{name} at {numbers.duration(age, study.time_unit)}" for name, age in ages.items() if age])
+    if not any(ages.values()):
+        return ""
+    if design.under:
+        return f" It must start with units that were aged under the test's conditions, not the mission's: {aged}."
+    return f" It must start with units as old as the mission's: {aged}."
 
 
 def _in_words(chance: Estimate | None, beside: float | None = None) -> str:
@@ -81,6 +94,7 @@ def test_in_words(result: Demonstration, amount: float, failures: int) -> str:
     values = study.effects.describe(Conditions(under=design.under))
     size = amount_of(study, amount, result.timed)
     if design.units:
+        size = size if amount else "its demands alone"
         size += f" on each of {design.units:,} units" if design.units > 1 else " on one unit"
     elif design.duration:
         size += f" of {numbers.duration(design.duration, study.time_unit)}"

@@ -8,7 +8,7 @@ from relcli.engine.estimates import Estimate
 from relcli.model.diagram import SYSTEM
 from relcli.render import numbers, sentences
 from relcli.render.document import Column, CsvRow, Heading, Paragraph, Part, Table, Views
-from relcli.render.views.advice import amount_of, block_name, conditions_of_tests
+from relcli.render.views.advice import ages_of_units, amount_of, block_name, conditions_of_tests
 from relcli.render.views.json_parts import error_of, provenance, under_json, value_of, warnings_json
 from relcli.render.views.plan import warning_codes
 from relcli.render.views.segments import trial_in_segments
@@ -31,6 +31,7 @@ def _sd(sd: Estimate) -> str:
 def _opening(result: FurtherTests) -> str:
     chosen, aim, budget = result.chosen, result.to_pass, numbers.stated(result.budget or 0)
     subject = "system reliability" if result.of == SYSTEM else f"the reliability of {result.of}"
+    subject += f" at {numbers.duration(result.at, result.study.time_unit)}" if result.at else ""
     effect = (
         f"The sd of {subject} is expected to fall from {_sd(result.sd_now)} to {_sd(chosen.expected_sd)}, "
         f"by {sentences.in_words(sentences.share(chosen.reduction))}."
@@ -73,19 +74,27 @@ def _passing_table(result: FurtherTests, options: Mapping[str, Purchase]) -> Ite
         yield Paragraph("These are by today's posterior, so they are no better than its priors.", quiet=True)
 
 
+def _trial(result: FurtherTests, block: str) -> str:
+    """What one must be like, unless it is a single demand of a mission that has only one."""
+    study, mission = result.study, result.missions[block]
+    aged, opening = ages_of_units(study, block, result.design), f"Each trial of {block_name(block)}"
+    if text := trial_in_segments(study, block, mission):
+        return text + aged
+    if study.runs(block):
+        length = result.design.duration or study.own_time(block, mission)
+        return f"{opening} lasts {numbers.duration(length, study.time_unit)}.{aged}"
+    is_repeated = block in study.components and study.exposure(study.components[block]).demands != 1
+    return f"{opening} is a single demand." if is_repeated else ""
+
+
 def _document(result: FurtherTests) -> Iterator[Part]:
     chosen, study = result.chosen, result.study
     yield Heading(f"{study.name}: further tests", 1)
     yield Paragraph(_opening(result))
-    if result.design.duration:
-        yield Paragraph(
-            f"Each trial of a timed block lasts {numbers.duration(result.design.duration, study.time_unit)}."
-        )
-    yield from conditions_of_tests(study, {block: result.missions[block] for block in chosen.tests})
-    trials = (block for block, amount in chosen.tests.items() if amount and not result.timed[block])
-    yield from (
-        Paragraph(text) for block in trials if (text := trial_in_segments(study, block, result.missions[block]))
-    )
+    bought = {block: result.missions[block] for block, amount in chosen.tests.items() if amount}
+    yield from conditions_of_tests(study, bought, [result.timed[block] for block in bought])
+    trials = (_trial(result, block) for block in bought if not result.timed[block])
+    yield from map(Paragraph, filter(None, trials))
     yield from sentences.dating(study)
     yield from sentences.warnings(result.assessment)
     options = {"as asked" if result.budget is None else "best split": chosen}

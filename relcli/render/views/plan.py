@@ -8,10 +8,9 @@ from relcli.analysis.planning.plans import LIKELY, Demonstration, Plan
 from relcli.engine.estimates import Estimate
 from relcli.engine.summaries import finite
 from relcli.model.metrics import metric_of
-from relcli.model.study import Study
 from relcli.render import numbers, sentences
 from relcli.render.document import Column, CsvRow, Heading, Paragraph, Part, Table, Views
-from relcli.render.views.advice import advice, block_name, conditions_of_tests, rounded_up, test_in_words
+from relcli.render.views.advice import advice, ages_of_units, block_name, conditions_of_tests, rounded_up, test_in_words
 from relcli.render.views.json_parts import (
     error_of,
     provenance,
@@ -43,31 +42,24 @@ def _chance(estimate: Estimate | None) -> str:
 def _conditions(result: Demonstration, for_a_command: bool) -> Iterator[Part]:
     """What a test must be like for the plan to hold."""
     study, block, mission, design = result.study, result.requirement.of, result.mission, result.design
-    yield from conditions_of_tests(study, {block: mission})
+    aged = ages_of_units(study, block, design)
+    yield from conditions_of_tests(study, {block: mission}, [result.timed and not design.units])
     if (result.timed or design.duration) and sentences.clock(study, block):
         yield Paragraph(f"Times on test are in {sentences.on_clock(study, block)}.")
     if design.units:
-        yield Paragraph(f"A unit that fails is not replaced, and only the count is used.{_aged(study, block)}")
+        yield Paragraph(f"A unit that fails is not replaced, and only the count is used.{aged}")
     if result.timed:
         return
     demands = study.exposure(study.components[block]).demands if block in study.components else 1
     if text := trial_in_segments(study, block, mission):
-        yield Paragraph(text + _aged(study, block))
+        yield Paragraph(text + aged)
     elif design.duration:
-        yield Paragraph(f"Each trial lasts {numbers.duration(design.duration, study.time_unit)}.{_aged(study, block)}")
+        yield Paragraph(f"Each trial lasts {numbers.duration(design.duration, study.time_unit)}.{aged}")
     elif result.duration:
-        text = (
-            f"Each trial is one mission of {numbers.duration(result.duration, study.time_unit)}.{_aged(study, block)}"
-        )
+        text = f"Each trial is one mission of {numbers.duration(result.duration, study.time_unit)}.{aged}"
         yield Paragraph(f"{text} For tests of another length, use --duration or --units." if for_a_command else text)
     elif demands != 1:
         yield Paragraph(f"Each trial is one mission of {numbers.counted(demands, 'demand')}.")
-
-
-def _aged(study: Study, block: str) -> str:
-    ages = {member.name: study.exposure(member).age for member in study.members(block)}
-    aged = [f"{name} at {numbers.duration(age, study.time_unit)}" for name, age in ages.items() if age]
-    return f" It must start with units as old as the mission's: {numbers.joined(aged)}." if aged else ""
 
 
 def amount_title(result: Demonstration) -> str:
@@ -97,6 +89,7 @@ def plan_table(result: Demonstration, for_a_command: bool = True) -> Iterator[Pa
     key = ["Met: the probability that the requirement is met, after that outcome."]
     if is_predicted:
         key.append(f"'{titles[2]}' and '{after_a_fail}' are the posterior consumer's and producer's risks.")
+    if is_predicted and not result.is_given:
         key.append(f"The advice prefers the first plan whose chance to pass reaches {LIKELY:.0%}.")
     key.append(
         "Classical: the test needed with no prior and no earlier records." if result.has_classical else _NO_CLASSICAL
