@@ -129,6 +129,19 @@ def test_the_mttr_of_a_block_with_only_a_second_unit_of_a_common_cause_group():
     assert draws["requirement_1"] == pytest.approx((2 / 100 + 10 / 300) / (1 / 100 + 1 / 300))
 
 
+@needs_jags
+def test_each_design_has_alpha_factors_of_its_own():
+    tests = [
+        {"of": "a", "phase": "old", "multiplicities": [2, 30]},
+        {"of": "system", "phase": "old", "trials": 20, "failures": 6},
+        {"of": "a", "phase": "new", "multiplicities": [12, 1]},
+    ]
+    components = {"a": beta(8, 2, common_cause={"alpha": [0.8, 0.2], "weight": 4}), "b": beta(6, 2)}
+    phases = [{"name": "old"}, {"name": "new", "changes": {"a": {"prior": {"beta": [7, 2]}}}}]
+    stated = study(components, {"series": [copies(2, "a"), "b"]}, tests, phases=phases)
+    assert compare(stated, **BRIEFLY).disagreements == []
+
+
 AWKWARD = [
     *("model", "data", "for", "in", "var", "T", "I", "i", "c", "NA", "NULL", "TRUE", "Inf", "dbeta", "exp", "dim"),
     *("monitor", "update", "exit", "iter", "system_reliability", "r1_failures", "requirement 1"),
