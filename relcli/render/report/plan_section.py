@@ -29,7 +29,7 @@ def plan_section(found: PlanFigures) -> Iterator[Section]:
     result = found.result
     yield Heading("Test plan")
     yield Paragraph(advice(result, for_a_command=False))
-    if not result.passes_today or result.is_given:
+    if not result.passes_today or result.is_given or found.curves:
         yield from plan_table(result, for_a_command=False)
     yield from two_risk_section(result, 3)
     if found.curves:
