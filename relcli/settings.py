@@ -20,3 +20,8 @@ class Settings:
     def fewer_draws(self) -> int:
         """The least that any other sampled figure gets."""
         return max(math.ceil(self.draws / 20), min(self.draws, 1000))
+
+    @property
+    def draws_for_a_fit(self) -> int:
+        """Of a posterior to which a distribution is fitted."""
+        return max(self.fewer_draws, self.draws // 5)

@@ -13,13 +13,13 @@ from relcli.engine.inference import Inference, proper_inference
 from relcli.errors import InputError
 from relcli.model.common_cause import AlphaFactors, BetaFactor
 from relcli.model.component import Component
-from relcli.model.graph import Node, apply, unknown_of
+from relcli.model.graph import Node, unknown_of
 from relcli.model.hazard import failure_probability, reliability
 from relcli.model.mission import Conditions
 from relcli.model.priors import elicitation
 from relcli.model.priors.base import Prior
 from relcli.model.priors.conjugate import Beta, Gamma
-from relcli.model.priors.dirichlet import Dirichlet, Share
+from relcli.model.priors.dirichlet import Dirichlet
 from relcli.model.priors.mixture import ExactMixturePosterior, Mixture
 from relcli.model.priors.scalar import Fixed
 from relcli.model.study import Study
@@ -70,7 +70,7 @@ def successor(study: Study, settings: Settings) -> Successor:
     shares = {u.name: quantities.common_cause(u.name) for u in free if isinstance(u.common_cause, BetaFactor)}
     is_rate = {hazards[unit.name]: unit.family.runs for unit in simple} | dict.fromkeys(shares.values(), False)
     stated = {node: _in_closed_form(inference, node, is_rate[node]) for node in is_rate}
-    wanted = {node: max(settings.fewer_draws, settings.draws // 5) for node, prior in stated.items() if prior is None}
+    wanted = {node: settings.draws_for_a_fit for node, prior in stated.items() if prior is None}
     draws = inference.draw(wanted) if wanted else None
 
     def inherit(node: Node) -> Inherited:
@@ -132,8 +132,8 @@ def _alpha_factors(inference: Inference, kind: str, settings: Settings) -> Inher
     assert isinstance(model, AlphaFactors)
     if not inference.factors.clusters([alphas]):
         return Inherited(unknown.prior if (unknown := unknown_of(alphas)) else model.prior)
-    nodes = [apply(Share(index), alphas) for index in range(model.size)]
-    draws = inference.draw(dict.fromkeys(nodes, max(settings.fewer_draws, settings.draws // 5)))
+    nodes = inference.quantities.common_shares(kind)
+    draws = inference.draw(dict.fromkeys(nodes, settings.draws_for_a_fit))
     hazards = np.stack([draws.values[node].ravel() for node in nodes])
     means, variances = reliability(hazards).mean(axis=1), reliability(hazards).var(axis=1)
     fitted = Dirichlet(tuple(means.tolist()), float(np.min(means * (1 - means) / variances)) - 1)

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from relcli.errors import Location
+from relcli.model.common_cause import AlphaFactors
 from relcli.model.component import Component
 from relcli.model.diagram import SYSTEM
 from relcli.model.effects import EffectKey
@@ -18,7 +19,7 @@ from relcli.model.mission import Conditions, Exposure, Mission
 from relcli.model.operations import Add, AmongTheSound, Divide, Multiply, Operation, Since, ToFailureProbability
 from relcli.model.priors.base import Prior
 from relcli.model.priors.conjugate import UNIFORM_SYSTEM, Gamma
-from relcli.model.priors.dirichlet import Dirichlet
+from relcli.model.priors.dirichlet import Dirichlet, Share
 from relcli.model.priors.lots import Lot, Spread
 from relcli.model.projection import LUCK, LeftIfFound, events_at_risk
 from relcli.model.records import Multiplicities, Readings
@@ -152,6 +153,13 @@ class Units:
             owner = owner._replace(phase=self.study.design(name, phase)[0])
             prior = prior if owner in self._nodes else prior.given(events_counted(self.study, kind.name, phase))
         return self._declare(owner, f"{kind.name} (common cause)", prior, kind.where)
+
+    def common_shares(self, name: str) -> list[Node]:
+        """Its type's beta factor, or each of its alpha factors. None of either without a common cause."""
+        model = self.study.components[name].common_cause
+        if isinstance(model, AlphaFactors):
+            return [self._apply(Share(index), self.common_cause(name)) for index in range(model.size)]
+        return [self.common_cause(name)] if model else []
 
     def defective(self, name: str, phase: int | None = None) -> Node:
         """−ln of the share of a design's units that can fail."""

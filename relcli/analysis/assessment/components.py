@@ -2,18 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import NamedTuple, Self
 
 from relcli.analysis.assessment.effects import moments_of_k
 from relcli.analysis.findings import ComponentResult, MixtureShare, PriorAndPosterior, StatedPrior
 from relcli.engine.inference import Inference
 from relcli.engine.summaries import Marginal, Summary
-from relcli.model.common_cause import AlphaFactors
 from relcli.model.families.base import Fit, Parameter
 from relcli.model.graph import Constant, Node, apply, unknown_of
 from relcli.model.operations import Row
-from relcli.model.priors.dirichlet import Share
 from relcli.model.priors.mixture import Mixture, MixturePosterior, Responsibility
 from relcli.model.quantities import Quantities
 
@@ -42,21 +39,13 @@ class ShareNodes(NamedTuple):
         unit = study.components[name]
         return cls(
             fixes,
-            _common_shares(quantities, name),
+            quantities.common_shares(name),
             quantities.defective(name) if unit.defective else None,
         )
 
     @property
     def nodes(self) -> list[Node]:
         return [*self.fixes.values(), *self.common_cause, *filter(None, [self.defective])]
-
-
-def _common_shares(quantities: Quantities, name: str) -> list[Node]:
-    model = quantities.study.components[name].common_cause
-    if not isinstance(model, AlphaFactors):
-        return [quantities.common_cause(name)] if model else []
-    alphas = quantities.common_cause(name)
-    return [quantities.once((Share(i), alphas), partial(apply, Share(i), alphas)) for i in range(model.size)]
 
 
 @dataclass(frozen=True)

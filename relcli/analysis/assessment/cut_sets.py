@@ -24,6 +24,7 @@ from relcli.model.hazard import failure_probability
 from relcli.model.structure.cut_sets import CutSetSearch
 from relcli.model.structure.formula import Formula
 from relcli.model.structure.gates import Parallel
+from relcli.numerics.partition import set_labels
 from relcli.settings import Settings
 
 _CANDIDATES = 5_000  # from each of the two searches
@@ -93,13 +94,8 @@ class _Chances:
         known: Mapping[Node, Marginal],
         draws: int,
     ) -> None:
-        self._inference, self._hazards, self._shares, self._known, self._count = (
-            inference,
-            hazards,
-            shares,
-            known,
-            draws,
-        )
+        self._inference, self._known, self._count = inference, known, draws
+        self._hazards, self._shares = hazards, shares
         nodes = list(dict.fromkeys(node for own in hazards for node in own.values()))
         self._groups = _groups(inference, hazards)
         sizes = Counter(self._groups.values())
@@ -114,7 +110,7 @@ class _Chances:
         return {node: (fresh.get(node) or self._known[node]).mean_failure_probability() for node in nodes}
 
     def _by_group(self, members: Members, hazards: Mapping[Formula, Node]) -> list[list[Node]]:
-        found: dict[object, list[Node]] = {}
+        found: dict[int, list[Node]] = {}
         for event in members:
             found.setdefault(self._groups[event], []).append(hazards[event])
         return list(found.values())
@@ -164,18 +160,7 @@ def _product(factors: Sequence[Estimate]) -> Estimate:
     return Estimate(value, value and value * math.hypot(*(factor.relative_error for factor in factors)))
 
 
-def _groups(inference: Inference, hazards: Sequence[Mapping[Formula, Node]]) -> dict[Formula, object]:
-    """Events are independent unless they are given the same thing here."""
-    leader: dict[object, object] = {}
-
-    def root(item: object) -> object:
-        while (above := leader.get(item, item)) is not item:
-            leader[item] = leader.get(above, above)
-            item = above
-        return item
-
-    for own in hazards:
-        for event, node in own.items():
-            for other in inference.factors.ties(node):
-                leader[root(event)] = root(other)
-    return {event: root(event) for event in hazards[0]}
+def _groups(inference: Inference, hazards: Sequence[Mapping[Formula, Node]]) -> dict[Formula, int]:
+    """Events are independent unless they are given the same number here."""
+    ties = [[tie for own in hazards for tie in inference.factors.ties(own[event])] for event in hazards[0]]
+    return dict(zip(hazards[0], set_labels(ties), strict=True))

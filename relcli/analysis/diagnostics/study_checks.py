@@ -14,7 +14,7 @@ from relcli.model.diagram import SYSTEM, members_of
 from relcli.model.mission import Conditions, Mission
 from relcli.model.priors.conjugate import JEFFREYS_PROBABILITY, UNIFORM
 from relcli.model.priors.shares import is_from_a_test, mean_share
-from relcli.model.quantities import Quantities
+from relcli.model.quantities import Quantities, logic_of
 from relcli.model.records import Record
 from relcli.model.structure.formula import FAILS, WORKS, Event
 from relcli.model.structure.gates import KOutOfN
@@ -196,25 +196,25 @@ def _tests_to_come(study: Study) -> Iterator[StudyWarning]:
             )
 
 
-def _tested_by(quantities: Quantities, record: Record) -> set[str]:
+def _tested_by(study: Study, record: Record) -> set[str]:
     """Types. A member that counts as working hides those in parallel with it, and the spares behind it."""
-    study, seen = quantities.study, record.seen
+    seen = record.seen
     kinds = {unit.type for unit in study.taking_part(record)}
     if not seen.forced:
         return kinds
     forced = dict.fromkeys(seen.without, WORKS) | dict.fromkeys(seen.disabled, FAILS)
     is_mission = record.of in (SYSTEM, *study.segments) and bool(study.segments)
     watched = (*(study.segments if is_mission else [record.of]), *seen.passed, *seen.failed)
-    formulas = (quantities.logic.works(name, forced, SYSTEM if is_mission else record.of) for name in watched)
+    logic = logic_of(study)
+    formulas = (logic.works(name, forced, SYSTEM if is_mission else record.of) for name in watched)
     return kinds & {study.components[event.name].type for formula in formulas for event in formula.events()}
 
 
 def _untested_changes(study: Study) -> Iterator[StudyWarning]:
     changed = dict.fromkeys(name for phase in study.phases for name in phase.changes)
     tested_in: dict[str, int] = {}
-    quantities = Quantities(study)
     for record in study.records if changed else ():
-        for kind in _tested_by(quantities, record) if is_evidence(study, record) else ():
+        for kind in _tested_by(study, record) if is_evidence(study, record) else ():
             tested_in[kind] = max(tested_in.get(kind, -1), record.phase)
     for name in changed:
         phase, change = study.changes(name)[-1]

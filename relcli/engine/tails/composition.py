@@ -15,11 +15,12 @@ from relcli.engine.factors import Factors
 from relcli.engine.scales import Scale
 from relcli.engine.tails.quadrature import Quadrature
 from relcli.model import hazard
-from relcli.model.graph import Constant, Node, Unknown, scale, total
+from relcli.model.graph import Constant, Node, scale, total
 from relcli.model.operations import Add, Times
 from relcli.model.structure.bdd import Decision
 from relcli.model.structure.gates import Multilinear, Parallel
 from relcli.numerics.arrays import Array
+from relcli.numerics.partition import set_labels
 
 _MOST_ENUMERATED = 12  # uncertain members of a gate, whose states can all be gone through for its variance
 _DEEPEST_CUT = 4  # members whose errors may add up
@@ -140,20 +141,10 @@ def _hazard_of(works: float, fails: float) -> float:
 
 def _independent_sets(nodes: Sequence[Node]) -> list[list[Node]]:
     """In their order, with those that share an unknown or a population together."""
-    leaders = list(range(len(nodes)))
-
-    def leader(index: int) -> int:
-        while leaders[index] != index:
-            leaders[index] = index = leaders[leaders[index]]
-        return index
-
-    first_user: dict[Unknown, int] = {}
-    for index, node in enumerate(nodes):
-        for link in (link for unknown in node.unknowns for link in (unknown, *unknown.parents)):
-            leaders[leader(index)] = leader(first_user.setdefault(link, index))
+    links = [[link for unknown in node.unknowns for link in (unknown, *unknown.parents)] for node in nodes]
     sets: dict[int, list[Node]] = {}
-    for index, node in enumerate(nodes):
-        sets.setdefault(leader(index), []).append(node)
+    for label, node in zip(set_labels(links), nodes, strict=True):
+        sets.setdefault(label, []).append(node)
     return list(sets.values())
 
 

@@ -40,7 +40,7 @@ def posteriors(
     tested = {unit.type for record in records for unit in study.taking_part(record)}
     exact = {each: _exact(inference, each, hours) or _untested(inference, each, tested, hours) for each in parameters}
     hazards = {each: _hazard(each) for each in parameters if not exact[each]}
-    marginals = inference.marginals(dict.fromkeys(hazards.values(), max(settings.fewer_draws, settings.draws // 5)))
+    marginals = inference.marginals(dict.fromkeys(hazards.values(), settings.draws_for_a_fit))
     return {each: exact[each] or _fitted(each, marginals[hazards[each]], hours) for each in parameters}
 
 
