@@ -62,8 +62,8 @@ def _against_each_other(kind: str, records: Sequence[Multiplicities], level: flo
             yield StudyWarning(
                 "records_disagree",
                 f"The multiplicities of '{kind}' differ by more than chance allows: {worse} events failed {size + 1} "
-                f"units or more on one side, and {better} on the other. The result pools them. Lower the "
-                "`relevance` of those that are no guide to the mission.",
+                f"units or more on one side, and {better} on the other. The result pools them. Give those "
+                "that are no guide to the mission `relevance: 0`.",
                 (kind,),
             )
 
